@@ -1,0 +1,109 @@
+/* Scalar, typed expressions over a model's variables.
+ *
+ * They never change once made, and may be shared: `A*abs(x)` names each abs once a row. A walk that
+ * must stay linear remembers its results by id. Depth is at most a few times LIMIT_NESTING, so
+ * recursion is safe.
+ *
+ * Truth values are numbers: false 0, unknown 0.5, true 1. So a BOOL stands for a TERNARY, or as an
+ * operand of a sum for a cast, with no node to convert it.
+ */
+#ifndef MLDC_MODEL_EXPR_H
+#define MLDC_MODEL_EXPR_H
+
+#include "model/coef.h"
+
+#define TRUTH_UNKNOWN 0.5
+
+typedef enum { TYPE_REAL, TYPE_BOOL, TYPE_TERNARY } Type;
+
+typedef enum {
+    EXPR_VARIABLE, /* `variable`, of any type */
+    EXPR_TRUTH,    /* a BOOL or TERNARY constant, in constant.value */
+
+    /* REAL. An operand of a sum is a real variable, a BOOL expression, or one of the next four.
+     * Each stands once; its coefficient may be 0. Real operands of other nodes are sums. */
+    EXPR_SUM, /* constant + sum of coefs[i] * operands[i] */
+    EXPR_ABS,
+    EXPR_MIN,
+    EXPR_MAX,
+    EXPR_TABLE, /* operands[1], [2] or [3] as the TERNARY operands[0] is false, unknown or true */
+
+    /* BOOL, or TERNARY (Kleene) when an operand is. */
+    EXPR_NOT,
+    EXPR_AND,
+    EXPR_OR,
+
+    /* BOOL. */
+    EXPR_IMPLIES, /* two operands */
+    EXPR_IFF,     /* ((a <-> b) <-> c) ...: true when an even number of operands is false */
+    EXPR_COMPARE, /* the sum operands[0], against 0 */
+    EXPR_RELATE,  /* the truth value operands[0] against operands[1] */
+} ExprKind;
+
+typedef enum { RELATION_LE, RELATION_LT, RELATION_EQ, RELATION_NE } Relation;
+
+typedef struct Expr Expr;
+
+/* A comparison means exactly what it says. Its eps, in `constant`, only gives the band in which the
+ * rows may admit no step: 0 < f < eps for <=, -eps < f < 0 for <, and both for == and !=. With an
+ * eps of 0 there is no band, and at f = 0 the rows admit either truth value. */
+struct Expr {
+    ExprKind kind;
+    Type type;
+    int id; /* below ExprPool.count, and above the ids of the operands */
+    int depth;
+    int variable;
+    Relation relation;
+    int count;
+    const Expr *const *operands;
+    const Coef *coefs;
+    Coef constant;
+};
+
+typedef VECTOR(const Expr *) Exprs;
+
+/* A model and all that is derived from it share one pool. */
+typedef struct {
+    Arena *arena;
+    Symbols symbols;
+    int count;
+    long work;  /* operands made so far, against LIMIT_WORK */
+    Span place; /* the statement being worked on, to blame for passing a limit */
+    const Expr *truths[3];
+} ExprPool;
+
+const Expr *expr_variable(ExprPool *pool, int variable, Type type);
+const Expr *expr_truth(ExprPool *pool, double truth);
+/* The operands are copied. Constants are folded; nothing else is simplified. */
+const Expr *expr_node(ExprPool *pool, ExprKind kind, const Expr *const *operands, int count);
+const Expr *expr_not(ExprPool *pool, const Expr *operand);
+const Expr *expr_pair(ExprPool *pool, ExprKind kind, const Expr *left, const Expr *right);
+const Expr *expr_compare(ExprPool *pool, const Expr *sum, Relation relation, Coef eps);
+const Expr *expr_relate(ExprPool *pool, const Expr *left, Relation relation, const Expr *right);
+const Expr *expr_constant(ExprPool *pool, Coef value);
+/* A sum of distinct operands. Both arrays are copied. */
+const Expr *expr_sum(ExprPool *pool, const Expr *const *operands, const Coef *coefs, int count,
+                     Coef constant);
+/* `expr` with as many other operands. */
+const Expr *expr_rebuild(ExprPool *pool, const Expr *expr, const Expr *const *operands);
+
+/* A variable, or the negation of one. */
+bool expr_is_literal(const Expr *expr);
+
+/* Counts towards LIMIT_WORK, and abandons the compilation past it. */
+void pool_spend(ExprPool *pool, long amount);
+
+/* Lists the variables that expressions read, each once, in order of appearance. Start one as
+ * `Reads reads = {.arena = arena};` and use it again: reads_clear costs nothing. */
+typedef struct {
+    Arena *arena;
+    Ints variables;
+    Ints marks; /* by expression id */
+    int round;
+} Reads;
+
+void reads_clear(Reads *reads);
+/* NULL is ignored. */
+void reads_add(Reads *reads, const Expr *expr);
+
+#endif

@@ -1,0 +1,45 @@
+/* Trajectories of a source model: how users give them and how they are shown. Values are by source
+ * variable id, as the evaluator has them. */
+#ifndef MLDC_QUERY_TRACE_H
+#define MLDC_QUERY_TRACE_H
+
+#include "base/json.h"
+#include "query/query.h"
+
+/* A trace of T steps has T + 1 rows, of which the last holds only states. What is absent is NaN. */
+typedef struct {
+    Arena *arena;
+    const Model *model;
+    VECTOR(double *) rows;
+} Trace;
+
+Trace *trace_new(Arena *arena, const Model *model);
+/* A new last row, all NaN. */
+double *trace_add_row(Trace *trace);
+
+/* Reads the setting `name`: values for all of `variables` in order, or name=value pairs for some.
+ * It leaves alone what is not given, and is false after reporting an error. With `weights`, any
+ * number from 0 up is taken for a variable of any type, and one number stands for all. */
+bool query_vector(Query *query, const char *name, Ints variables, bool weights, double *values);
+/* The start attributes, then --x0, checked against the bounds. */
+bool query_initial_state(Query *query, double *values);
+/* Reads a CSV file whose columns are named after some of `variables`. A row of the file is a row of
+ * the trace, NaN where there is no column. NULL after errors. */
+Trace *trace_read_csv(Query *query, const char *path, Ints variables);
+
+/* A number, or the word for a truth value. */
+void put_value(Buffer *out, Type type, double value);
+void put_trace_table(Buffer *out, const Trace *trace);
+void put_trace_csv(Buffer *out, const Trace *trace);
+/* Adds "x", "u" and "y", each an array of steps, and "names". A BOOL is 0 or 1, and a TERNARY is
+ * one of the three words. */
+void trace_to_json(const Trace *trace, json_t *object);
+/* Sets the query's x, u and y. */
+void query_keep_trace(Query *query, const Trace *trace);
+
+/* Checks the ending of --plot and that gnuplot is there, so that long work does not end in vain. */
+bool query_can_plot(Query *query);
+/* Draws to the file of --plot, if that is set. `reference` may be NULL; it is drawn dashed. */
+bool query_plot(Query *query, const Trace *trace, const Trace *reference);
+
+#endif
