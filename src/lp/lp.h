@@ -62,7 +62,17 @@ typedef struct {
 int lp_add_column(Lp *lp, double min, double max, bool integer);
 int lp_add_row(Lp *lp, const LpTerm *terms, int count, double min, double max);
 
-/* Minimises the cost. */
+/* Sorts by column in place, adds up repeats and drops zeros. Returns the new count. */
+int lp_merge_terms(LpTerm *terms, int count);
+/* The copy shares the rows' terms. */
+Lp lp_copy(Arena *arena, const Lp *lp);
+
+double lp_cost(const Lp *lp, const double *point);
+/* The most by which a point misses a bound or a row, beyond rounding. */
+double lp_violation(const Lp *lp, const double *point);
+
+/* Minimises the cost. Integers come back whole, and rows hold to 1e-7 with them. A coefficient that
+ * is not finite, or a bound that is NaN, gives LP_FAILED. */
 LpResult lp_solve(const Lp *lp, LpOptions options);
 
 #endif

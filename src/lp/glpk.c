@@ -1,0 +1,244 @@
+/* The only file that talks to GLPK.
+ *
+ * GLPK reports trouble by printing and aborting, and keeps its memory in an environment for each
+ * thread. Here both hooks lead back to engine_solve by longjmp, which then frees the environment and
+ * with it whatever GLPK held. The same jump ends a long simplex run when the watch expires: GLPK
+ * has no callback there, but it does print progress. Its presolver is never used, as it rounds
+ * bounds by more than a threshold's band.
+ */
+#include <glpk.h>
+#include <limits.h>
+#include <math.h>
+#include <setjmp.h>
+#include <string.h>
+
+#include "lp/engine.h"
+
+enum {
+    HEARING_MILLISECONDS = 100,
+    /* A simplex run that warns this often is going round in circles. */
+    MOST_WARNINGS = 200,
+};
+
+typedef struct {
+    const Lp *lp;
+    const LpOptions *options;
+    Method method;
+    glp_prob *problem;
+    int *indices; /* one row, from 1 as GLPK counts */
+    double *values;
+
+    double *point;
+    bool found;
+    LpStatus status;
+
+    jmp_buf exit;
+    bool may_jump; /* not in rational arithmetic, whose memory is not the environment's */
+    bool no_memory;
+    int warnings;
+} Engine;
+
+static int hear_output(void *data, const char *text)
+{
+    Engine *engine = data;
+    if (strstr(text, "no memory available") || strstr(text, "memory allocation"))
+        engine->no_memory = true;
+    if (!engine->may_jump || glp_at_error())
+        return 1;
+    if (watch_expired(engine->options->watch)) {
+        engine->status = LP_STOPPED;
+        longjmp(engine->exit, 1);
+    }
+    if (strstr(text, "Warning") && ++engine->warnings > MOST_WARNINGS) {
+        engine->status = LP_FAILED;
+        longjmp(engine->exit, 1);
+    }
+    return 1;
+}
+
+static void hear_error(void *data)
+{
+    Engine *engine = data;
+    engine->status = LP_FAILED;
+    longjmp(engine->exit, 1);
+}
+
+static int bound_type(double min, double max)
+{
+    if (isinf(min))
+        return isinf(max) ? GLP_FR : GLP_UP;
+    if (isinf(max))
+        return GLP_LO;
+    return min == max ? GLP_FX : GLP_DB;
+}
+
+static void load_row(Engine *engine, int index, const LpRow *row)
+{
+    for (int i = 0; i < row->count; i++) {
+        engine->indices[i + 1] = row->terms[i].column + 1;
+        engine->values[i + 1] = row->terms[i].value;
+    }
+    glp_set_mat_row(engine->problem, index, row->count, engine->indices, engine->values);
+    glp_set_row_bnds(engine->problem, index, bound_type(row->min, row->max), row->min, row->max);
+}
+
+static void load_problem(Engine *engine)
+{
+    const Lp *lp = engine->lp;
+    glp_prob *problem = engine->problem;
+    glp_add_cols(problem, lp->columns.count);
+    glp_set_obj_coef(problem, 0, lp->constant);
+    for (int j = 0; j < lp->columns.count; j++) {
+        const LpColumn *column = &lp->columns.items[j];
+        glp_set_col_bnds(problem, j + 1, bound_type(column->min, column->max), column->min,
+                         column->max);
+        glp_set_obj_coef(problem, j + 1, column->cost);
+        if (column->integer && !engine->options->relax)
+            glp_set_col_kind(problem, j + 1, GLP_IV);
+    }
+    /* Parts of GLPK refuse a problem without rows, so such a one gets a free row. */
+    glp_add_rows(problem, lp->rows.count > 0 ? lp->rows.count : 1);
+    for (int i = 0; i < lp->rows.count; i++)
+        load_row(engine, i + 1, &lp->rows.items[i]);
+}
+
+static int milliseconds_left(const Watch *watch)
+{
+    double left = watch ? 1000 * (watch->deadline - watch_now()) : INFINITY;
+    return left < INT_MAX - 1 ? (int)fmax(left, 0) + 1 : INT_MAX;
+}
+
+static void keep_point(Engine *engine, double (*value_of)(glp_prob *, int))
+{
+    for (int j = 0; j < engine->lp->columns.count; j++)
+        engine->point[j] = value_of(engine->problem, j + 1);
+    engine->found = true;
+}
+
+static LpStatus solve_relaxation(Engine *engine)
+{
+    glp_prob *problem = engine->problem;
+    glp_smcp settings;
+    glp_init_smcp(&settings);
+    settings.msg_lev = GLP_MSG_ON;
+    settings.out_frq = settings.out_dly = HEARING_MILLISECONDS;
+    settings.meth = engine->method == METHOD_PRIMAL ? GLP_PRIMAL : GLP_DUALP;
+    double size = engine->lp->rows.count + engine->lp->columns.count;
+    settings.it_lim = (int)fmin(10000 + 200 * size, INT_MAX);
+    /* Scaling also scales the tolerances, past the band's width, so it is only a second resort. */
+    if (engine->method == METHOD_SCALED)
+        glp_scale_prob(problem, GLP_SF_GM | GLP_SF_EQ | GLP_SF_2N);
+
+    int failure = glp_simplex(problem, &settings);
+    if (!failure && glp_get_status(problem) == GLP_INFEAS) {
+        /* The dual has no point, which leaves open whether the problem has one. */
+        settings.meth = GLP_PRIMAL;
+        failure = glp_simplex(problem, &settings);
+    }
+    if (engine->options->exact && engine->options->relax) {
+        if (failure)
+            glp_std_basis(problem);
+        settings.msg_lev = GLP_MSG_OFF;
+        settings.tm_lim = milliseconds_left(engine->options->watch);
+        engine->may_jump = false;
+        failure = glp_exact(problem, &settings);
+    }
+    if (failure)
+        return failure == GLP_ETMLIM ? LP_STOPPED : LP_FAILED;
+    switch (glp_get_status(problem)) {
+    case GLP_OPT:
+        return LP_OPTIMAL;
+    case GLP_NOFEAS:
+        return LP_INFEASIBLE;
+    case GLP_UNBND:
+        return LP_UNBOUNDED;
+    default:
+        return LP_FAILED;
+    }
+}
+
+static void hear_search(glp_tree *tree, void *data)
+{
+    Engine *engine = data;
+    engine->warnings = 0;
+    if (glp_ios_reason(tree) == GLP_IBINGO)
+        keep_point(engine, glp_mip_col_val);
+    if ((engine->found && engine->options->first_point) || watch_expired(engine->options->watch))
+        glp_ios_terminate(tree);
+}
+
+static LpStatus search(Engine *engine)
+{
+    const LpOptions *options = engine->options;
+    glp_iocp settings;
+    glp_init_iocp(&settings);
+    settings.msg_lev = GLP_MSG_ON;
+    settings.out_dly = HEARING_MILLISECONDS;
+    settings.tm_lim = milliseconds_left(options->watch);
+    settings.tol_int = options->integer_tolerance > 0 ? options->integer_tolerance : 1e-9;
+    settings.tol_obj = 1e-9;
+    /* Its rounding heuristic accepts points with a looser tolerance than the band. */
+    settings.sr_heur = GLP_OFF;
+    settings.cb_func = hear_search;
+    settings.cb_info = engine;
+    if (options->first_point)
+        settings.bt_tech = GLP_BT_DFS;
+    if (engine->method == METHOD_PRIMAL) {
+        settings.pp_tech = GLP_PP_NONE;
+        settings.br_tech = GLP_BR_MFV;
+    }
+
+    int failure = glp_intopt(engine->problem, &settings);
+    if (engine->found && options->first_point)
+        return LP_OPTIMAL;
+    if (failure)
+        return failure == GLP_ESTOP || failure == GLP_ETMLIM ? LP_STOPPED : LP_FAILED;
+    return engine->found ? LP_OPTIMAL : LP_INFEASIBLE;
+}
+
+/* False when it was left by a jump, after which GLPK's state is undefined. */
+static bool run(Engine *engine)
+{
+    if (setjmp(engine->exit))
+        return false;
+    engine->problem = glp_create_prob();
+    load_problem(engine);
+    engine->status = solve_relaxation(engine);
+    if (engine->status == LP_OPTIMAL && glp_get_num_int(engine->problem) > 0)
+        engine->status = search(engine);
+    else if (engine->status == LP_OPTIMAL)
+        keep_point(engine, glp_get_col_prim);
+    glp_delete_prob(engine->problem);
+    return true;
+}
+
+LpStatus engine_solve(const Lp *lp, const LpOptions *options, Method method, double *point,
+                      bool *found)
+{
+    Arena *scratch = arena_child(lp->arena);
+    Engine engine = {.lp = lp, .options = options, .method = method};
+    engine.point = point;
+    engine.indices = NEW_ARRAY(scratch, int, lp->columns.count + 1);
+    engine.values = NEW_ARRAY(scratch, double, lp->columns.count + 1);
+
+    /* 1 says that the host program uses GLPK on this thread too. Its problems must survive, so
+     * then only an error, after which nothing in GLPK is usable, may jump. */
+    int state = glp_init_env();
+    if (state > 1)
+        arena_escape(lp->arena, ESCAPE_NO_MEMORY);
+    engine.may_jump = state == 0;
+    glp_term_hook(hear_output, &engine);
+    glp_error_hook(hear_error, &engine);
+    if (run(&engine) && state == 1) {
+        glp_term_hook(NULL, NULL);
+        glp_error_hook(NULL, NULL);
+    } else {
+        glp_free_env();
+    }
+
+    arena_free(scratch);
+    if (engine.no_memory)
+        arena_escape(lp->arena, ESCAPE_NO_MEMORY);
+    *found = engine.found;
+    return engine.status;
+}
