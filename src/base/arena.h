@@ -25,7 +25,7 @@ Arena *arena_child(Arena *parent);
 void arena_free(Arena *arena);
 
 /* Zeroed memory for `count` things. */
-void *arena_alloc(Arena *arena, size_t count, size_t size);
+void *arena_alloc(Arena *arena, size_t count, size_t size) __attribute__((returns_nonnull));
 /* Moves `memory` to a larger piece. The added bytes are not zeroed. */
 void *arena_grow(Arena *arena, void *memory, size_t old_size, size_t new_size);
 void *arena_copy(Arena *arena, const void *memory, size_t count, size_t size);

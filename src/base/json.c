@@ -1,0 +1,121 @@
+/* The few things that every user of jansson here needs. */
+#include "base/json.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/utf8.h"
+
+static void release_document(void *value)
+{
+    json_decref(value);
+}
+
+json_t *document_keep(Arena *arena, json_t *value)
+{
+    if (!value)
+        arena_escape(arena, ESCAPE_NO_MEMORY);
+    arena_defer(arena, release_document, value);
+    return value;
+}
+
+json_t *document_set(Arena *arena, json_t *object, const char *key, json_t *value)
+{
+    if (json_object_set_new(object, key, value) != 0)
+        arena_escape(arena, ESCAPE_NO_MEMORY);
+    return value;
+}
+
+json_t *document_append(Arena *arena, json_t *array, json_t *value)
+{
+    if (json_array_append_new(array, value) != 0)
+        arena_escape(arena, ESCAPE_NO_MEMORY);
+    return value;
+}
+
+json_t *document_number(double value)
+{
+    if (!isfinite(value))
+        return json_null();
+    return value == floor(value) && fabs(value) < 1e15 ? json_integer((json_int_t)value)
+                                                       : json_real(value);
+}
+
+json_t *document_string(Arena *arena, const char *text)
+{
+    json_t *value = json_string(text);
+    if (value)
+        return value;
+    size_t length = strlen(text);
+    char *clean = arena_string(arena, text, length);
+    unsigned code = 0;
+    for (size_t at = 0; at < length;) {
+        size_t step = utf8_decode(clean + at, length - at, &code);
+        if (!step)
+            clean[at++] = '?';
+        at += step;
+    }
+    return json_string(clean);
+}
+
+static bool is_digit(char c)
+{
+    return c >= '0' && c <= '9';
+}
+
+/* Names the usual slips. `at` is the end of the token that jansson could not take. */
+static const char *syntax_hint(const Source *source, int at)
+{
+    const char *text = source->text;
+    int start = at;
+    while (start > 0 && (is_digit(text[start - 1]) || text[start - 1] == '.'))
+        start--;
+    if (start < at && start > 1 && text[start - 1] == ',' && is_digit(text[start - 2]))
+        return "a decimal comma? Write the number with a point, as in 0.5";
+    if (start < at && (text[start] == '.' || text[at - 1] == '.'))
+        return "JSON needs a digit on both sides of the point, as in 0.5 and 1.0";
+    switch (at > 0 ? text[at - 1] : ' ') {
+    case '}':
+    case ']':
+        return "JSON allows no comma after the last entry";
+    case '\'':
+        return "JSON needs double quotes";
+    case '/':
+    case '#':
+    case '%':
+        return "JSON has no comments";
+    default:
+        return "JSON looks like {\"k\": 0.5, \"on\": true, \"A\": [[1, 2], [3, 4]]}";
+    }
+}
+
+json_t *document_read(Arena *arena, Diagnostics *diagnostics, const char *path)
+{
+    const Source *source = source_read(diagnostics->arena, diagnostics, path);
+    if (!source)
+        return NULL;
+    json_error_t error;
+    json_t *value = json_loadb(source->text, (size_t)source->length,
+                               JSON_DECODE_ANY | JSON_REJECT_DUPLICATES, &error);
+    if (value || !error.text[0] || json_error_code(&error) == json_error_out_of_memory)
+        return document_keep(arena, value);
+    int end = error.position < source->length ? error.position : source->length;
+    int at = end > 0 ? end - 1 : 0;
+    while (at > 0 && utf8_continues(source->text[at]))
+        at--;
+    report_error(diagnostics, (Span){source, at, at}, "this is not valid JSON: %s", error.text);
+    if (json_error_code(&error) == json_error_invalid_syntax)
+        report_hint(diagnostics, "%s", syntax_hint(source, end));
+    return NULL;
+}
+
+void put_document(Buffer *out, const json_t *value)
+{
+    size_t length = json_dumpb(value, NULL, 0, JSON_ENCODE_ANY);
+    Arena *scratch = arena_child(out->arena);
+    char *text = NEW_ARRAY(scratch, char, length);
+    if (!length || json_dumpb(value, text, length, JSON_ENCODE_ANY) != length)
+        arena_escape(out->arena, ESCAPE_NO_MEMORY);
+    put_bytes(out, text, length);
+    arena_free(scratch);
+}
