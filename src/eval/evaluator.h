@@ -2,6 +2,11 @@
  *
  * This is the oracle for the compiler, so it shares no code with src/unroll or src/mld. It works on
  * arrays of values by variable id, with truth values as in model/expr.h. Parameters need values.
+ *
+ * A value within rounding error of a threshold counts as on it. For a sum f whose terms have sizes
+ * that add up to s, that error is eps/1000 + 1e-9 s. In a comparison with a band it is at most
+ * eps/10, so it changes a truth value only where the rows admit no step; with an eps of 0 the
+ * comparison is exact. As much is allowed at the band's far edge, in MUST items and in bounds.
  */
 #ifndef MLDC_EVAL_EVALUATOR_H
 #define MLDC_EVAL_EVALUATOR_H
@@ -25,13 +30,17 @@ typedef struct {
 
 Evaluator *evaluator_new(Arena *arena, const Model *model);
 
-/* A variable that takes a solver to find, being a free auxiliary or on a loop; or -1. */
+/* A variable that takes a solver to find, being on a loop or a free auxiliary that something reads;
+ * or -1. */
 int evaluator_obstacle(const Evaluator *evaluator);
 
 /* `values` comes with the states, the inputs and any free auxiliaries, and gets every other
  * variable. `next` gets the next value of each state, at its id. The step is finished even when
  * there are faults. MUST items and bounds allow for rounding error. */
 StepFaults evaluator_step(Evaluator *evaluator, double *values, double *next);
+
+/* Whether a value is outside the variable's declared bounds. NaN is not. */
+bool evaluator_out_of_range(const Model *model, int variable, double value);
 
 /* These read every variable from `values`, so they also serve to check a solver's answer. */
 double evaluator_expr(Evaluator *evaluator, const Expr *expr, const double *values);
