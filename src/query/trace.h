@@ -11,11 +11,16 @@ typedef struct {
     Arena *arena;
     const Model *model;
     VECTOR(double *) rows;
+    Ints shown;  /* in tables, CSV and plots: x, u and y, unless query_show chose others */
+    bool chosen; /* by query_show */
 } Trace;
 
 Trace *trace_new(Arena *arena, const Model *model);
 /* A new last row, all NaN. */
 double *trace_add_row(Trace *trace);
+
+/* Lets --show, a list of names, choose what the trace shows. False after reporting an error. */
+bool query_show(Query *query, Trace *trace);
 
 /* Reads the setting `name`: values for all of `variables` in order, or name=value pairs for some.
  * It leaves alone what is not given, and is false after reporting an error. With `weights`, any
@@ -23,16 +28,24 @@ double *trace_add_row(Trace *trace);
 bool query_vector(Query *query, const char *name, Ints variables, bool weights, double *values);
 /* The start attributes, then --x0, checked against the bounds. */
 bool query_initial_state(Query *query, double *values);
+/* The same, but the states of `first`, where they are not NaN, replace the start attributes. */
+bool query_initial_state_from(Query *query, const double *first, double *values);
 /* Reads a CSV file whose columns are named after some of `variables`. A row of the file is a row of
  * the trace, NaN where there is no column. NULL after errors. */
 Trace *trace_read_csv(Query *query, const char *path, Ints variables);
+/* The same for the inputs. The first row also gets the states that the file has columns for. */
+Trace *trace_read_inputs(Query *query, const char *path);
 
-/* A number, or the word for a truth value. */
+/* A number that reads back to the same double, or the word for a truth value. */
 void put_value(Buffer *out, Type type, double value);
+/* The same to six digits, for people. */
+void put_short_value(Buffer *out, Type type, double value);
+/* A number, 0 or 1 for a BOOL, or the word for a TERNARY. */
+json_t *document_value(Type type, double value);
 void put_trace_table(Buffer *out, const Trace *trace);
 void put_trace_csv(Buffer *out, const Trace *trace);
 /* Adds "x", "u" and "y", each an array of steps, and "names". A BOOL is 0 or 1, and a TERNARY is
- * one of the three words. */
+ * one of the three words. After query_show, "shown" has the steps of each chosen variable. */
 void trace_to_json(const Trace *trace, json_t *object);
 /* Sets the query's x, u and y. */
 void query_keep_trace(Query *query, const Trace *trace);

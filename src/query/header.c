@@ -1,0 +1,245 @@
+/* Finds the header of a CSV file: the first line that names a variable of the model. Its separator
+ * is the one that makes it name the most, so nothing has to be guessed from the numbers. */
+#include "query/header.h"
+
+#include <string.h>
+#include <strings.h>
+
+#include "query/value.h"
+
+enum { MOST_TITLE_LINES = 50 };
+
+typedef struct {
+    const Query *query;
+    const Source *source;
+    Names names;
+    Ints variables;
+    const char *separators;
+} HeaderReader;
+
+static bool is_one_of(const char *text, const char *const *words)
+{
+    for (; *words; words++)
+        if (strcasecmp(text, *words) == 0)
+            return true;
+    return false;
+}
+
+/* NumPy starts the header with "# ". */
+static const char *field_name(const Record *record, int column)
+{
+    const char *text = record->fields.items[column].text;
+    return column == 0 ? text + strspn(text, "#% ") : text;
+}
+
+static Record split_header(const HeaderReader *reader, int start, char separator)
+{
+    const char *line = reader->source->text + start;
+    if (separator == ' ')
+        start += (int)strspn(line, "#% ");
+    return record_read(reader->query->arena, reader->source, start, separator, true);
+}
+
+static Column classify(const HeaderReader *reader, const char *name)
+{
+    static const char *const steps[] = {"step", "step#", "k", NULL};
+    static const char *const times[] = {"time", "time#", "t", NULL};
+    Ints found = names_find(&reader->names, name);
+    if (found.count)
+        return (Column){COLUMN_UNUSED, found.items[0]};
+    if (is_one_of(name, steps))
+        return (Column){COLUMN_STEP, -1};
+    if (is_one_of(name, times))
+        return (Column){COLUMN_TIME, -1};
+    return (Column){*name ? COLUMN_FOREIGN : COLUMN_UNNAMED, -1};
+}
+
+/* How many variables the line names with this separator. Spaces separate only when every word is
+ * known, or a title that mentions a variable would pass for the header. */
+static int count_names(const HeaderReader *reader, const Record *record, char separator)
+{
+    int count = 0;
+    for (int i = 0; i < record->fields.count; i++) {
+        Column column = classify(reader, field_name(record, i));
+        if (separator == ' ' && column.role == COLUMN_FOREIGN)
+            return 0;
+        count += column.variable >= 0;
+    }
+    return count;
+}
+
+static bool try_line(const HeaderReader *reader, int start, Header *header)
+{
+    int most = 0;
+    for (const char *separator = reader->separators; *separator; separator++) {
+        Record record = split_header(reader, start, *separator);
+        int count = count_names(reader, &record, *separator);
+        if (count > most) {
+            most = count;
+            *header = (Header){.separator = *separator, .record = record};
+        }
+    }
+    return most > 0;
+}
+
+/* What a column's name may have meant: a wanted variable with a unit after it, or a near name. */
+static const char *meant_name(const HeaderReader *reader, Ints candidates, const char *name)
+{
+    Arena *arena = reader->query->arena;
+    const Model *model = reader->query->model;
+    const char *near = nearest_variable(arena, model, candidates, name);
+    const char *stem = arena_string(arena, name, strcspn(name, " [(/"));
+    return near ? near : nearest_variable(arena, model, candidates, stem);
+}
+
+static void report_no_header(const HeaderReader *reader, Span first)
+{
+    const Query *query = reader->query;
+    const char *wanted = list_names(query->arena, query->model, reader->variables);
+    if (!first.source) {
+        report_error(query->diagnostics, NO_SPAN, "'%s' is empty", reader->source->name);
+        report_hint(query->diagnostics, "its first line should name the columns: %s", wanted);
+        return;
+    }
+    report_error(query->diagnostics, first, "no column is named after a variable of the model");
+    report_hint(query->diagnostics, "the first line should name the columns: %s", wanted);
+    for (const char *separator = reader->separators; *separator; separator++) {
+        Record record = split_header(reader, first.start, *separator);
+        for (int i = 0; i < record.fields.count && i < MOST_TITLE_LINES; i++) {
+            const char *name = field_name(&record, i);
+            const char *near = meant_name(reader, reader->variables, name);
+            if (near && !strpbrk(name, ";,\t|") && classify(reader, name).role == COLUMN_FOREIGN) {
+                report_note(query->diagnostics, "should '%.60s' be '%s'?", name, near);
+                return;
+            }
+        }
+    }
+}
+
+static bool find_header(HeaderReader *reader, Header *header)
+{
+    const Source *source = reader->source;
+    Span title = NO_SPAN;
+    Span comment = NO_SPAN;
+    int titles = 0;
+    for (int number = 1; number <= source->line_starts.count && titles < MOST_TITLE_LINES;
+         number++) {
+        Span line = source_line(source, number);
+        const char *text = source->text + line.start;
+        const char *unquoted = text + (*text == '"');
+        if (line.start + (int)strspn(text, " \t,;\"") >= line.end)
+            continue;
+        if (strncasecmp(unquoted, "sep=", 4) == 0 && unquoted[4] && unquoted[4] != '\n') {
+            reader->separators = arena_string(reader->query->arena, unquoted + 4, 1);
+            continue;
+        }
+        bool remark = *text == '#' || *text == '%';
+        Header found = {0};
+        if (try_line(reader, line.start, &found)) {
+            *header = found;
+            if (!remark)
+                break;
+        } else if (remark) {
+            comment = comment.source ? comment : line;
+        } else if (header->separator) {
+            break; /* the header was a comment, and this is the first row */
+        } else if (!titles++) {
+            title = line;
+        }
+    }
+    if (!header->separator)
+        report_no_header(reader, title.source ? title : comment);
+    else if (title.source)
+        report_warning(reader->query->diagnostics, title,
+                       "the text before the header, which is on line %d, is ignored",
+                       span_line(header->record.span));
+    return header->separator;
+}
+
+/* `taken` marks the variables that have a column. */
+static void check_variable(const HeaderReader *reader, const Header *header, int i, bool *taken)
+{
+    const Query *query = reader->query;
+    Span span = header->record.fields.items[i].span;
+    const char *name = field_name(&header->record, i);
+    Ints found = names_find(&reader->names, name);
+    if (found.count > 1) {
+        report_error(query->diagnostics, span, "'%s' is an array, and a column holds one entry",
+                     name);
+        report_hint(query->diagnostics, "name the columns %s",
+                    list_names(query->arena, query->model, found));
+    } else if (taken[found.items[0]]) {
+        report_error(query->diagnostics, span, "there are two columns for '%s'", name);
+    }
+    taken[found.items[0]] = true;
+}
+
+/* A column that is passed over gets a warning, or an error if it looks like one that is missing.
+ * A file with a step column may be a whole trace, whose other variables are no surprise. */
+static void report_passed_over(const HeaderReader *reader, const Header *header, const bool *taken)
+{
+    const Query *query = reader->query;
+    Ints missing = {0};
+    for (int i = 0; i < reader->variables.count; i++)
+        if (!taken[reader->variables.items[i]])
+            PUSH(query->arena, missing, reader->variables.items[i]);
+    bool whole_trace = header->columns[0].role == COLUMN_STEP;
+    int foreign = 0;
+    for (int i = 0; i < header->width; i++) {
+        Column column = header->columns[i];
+        Span span = header->record.fields.items[i].span;
+        const char *name = field_name(&header->record, i);
+        if (column.role == COLUMN_UNUSED && !whole_trace)
+            report_warning(query->diagnostics, span, "the column '%s' is ignored, as it is %s",
+                           name, kind_phrase(query->model->variables.items[column.variable].kind));
+        if (column.role != COLUMN_FOREIGN || foreign++ > MOST_TITLE_LINES)
+            continue;
+        const char *near = meant_name(reader, missing, name);
+        if (near) {
+            report_error(query->diagnostics, span, "the model has no variable '%.60s'", name);
+            report_hint(query->diagnostics, "did you mean '%s'?", near);
+        } else {
+            report_warning(query->diagnostics, span,
+                           "the column '%.60s' is ignored, as the model has no such variable",
+                           name);
+        }
+    }
+}
+
+bool header_read(const Query *query, const Source *source, Ints variables, bool initial,
+                 Header *header)
+{
+    Arena *arena = query->arena;
+    const Model *model = query->model;
+    int errors = query->diagnostics->errors;
+    /* A lone column takes the first separator, which leaves the comma free for decimals. */
+    HeaderReader reader = {query, source, names_of(arena, model), variables, ";,\t| "};
+    *header = (Header){0};
+    if (!find_header(&reader, header))
+        return false;
+
+    const bool *wanted = membership(arena, model, variables);
+    bool *taken = NEW_ARRAY(arena, bool, model->variables.count);
+    bool useful = false;
+    header->columns = NEW_ARRAY(arena, Column, header->record.fields.count);
+    for (int i = 0; i < header->record.fields.count; i++) {
+        Column column = classify(&reader, field_name(&header->record, i));
+        if (column.variable >= 0) {
+            check_variable(&reader, header, i, taken);
+            if (wanted[column.variable])
+                column.role = COLUMN_READ;
+            else if (initial && model->variables.items[column.variable].kind == KIND_STATE)
+                column.role = COLUMN_INITIAL;
+        }
+        useful = useful || column.role == COLUMN_READ || column.role == COLUMN_INITIAL;
+        if (column.role != COLUMN_UNNAMED)
+            header->width = i + 1;
+        header->columns[i] = column;
+    }
+    report_passed_over(&reader, header, taken);
+    if (!useful && query->diagnostics->errors == errors)
+        report_error(query->diagnostics, header->record.span,
+                     "no column is named after one of the variables that are read here (%s)",
+                     list_names(arena, model, variables));
+    return query->diagnostics->errors == errors;
+}

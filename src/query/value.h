@@ -1,0 +1,42 @@
+/* Names and values as users type them, in options and in files. */
+#ifndef MLDC_QUERY_VALUE_H
+#define MLDC_QUERY_VALUE_H
+
+#include "model/model.h"
+
+/* Finds a model's variables by name. An array's name stands for all of its entries. */
+typedef struct {
+    Table places;
+    VECTOR(Ints) groups;
+} Names;
+
+Names names_of(Arena *arena, const Model *model);
+/* Spaces in the name do not count. Empty when there is no such name. */
+Ints names_find(const Names *names, const char *name);
+/* "U" for "U(1,3)". */
+const char *array_name(Arena *arena, const char *name);
+/* The name among `variables` that a mistyped one is nearest to, or NULL. */
+const char *nearest_variable(Arena *arena, const Model *model, Ints variables, const char *name);
+/* "a, b, c", cut short when there are many. */
+const char *list_names(Arena *arena, const Model *model, Ints variables);
+/* "a state", "an input". */
+const char *kind_phrase(Kind kind);
+/* By variable id. */
+const bool *membership(Arena *arena, const Model *model, Ints variables);
+
+/* The pieces of a list, split at commas, semicolons and spaces outside brackets. Spaces around an
+ * equals sign do not split, and nothing between two commas is an empty piece. */
+Strings split_list(Arena *arena, const char *text);
+
+/* A finite decimal number, a truth value's word in any case, or 0 or 1 for a BOOL. */
+bool parse_value(const char *text, Type type, double *value);
+/* Reports why parse_value refused. `place` starts the message, as in "--x0: ", or is "". */
+void report_bad_value(Diagnostics *diagnostics, Span span, const char *place, const char *name,
+                      Type type, const char *text);
+
+/* The name of the column that counts steps or time: `word`, unless a variable has that name. */
+const char *axis_name(Arena *arena, const Model *model, const char *word);
+/* The sample time of a model with derivatives; else 0. */
+double sample_period(const Model *model);
+
+#endif

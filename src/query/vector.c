@@ -1,0 +1,219 @@
+/* Reads the options that hold a value for each of several variables, or a list of names. */
+#include <string.h>
+
+#include "eval/evaluator.h"
+#include "query/trace.h"
+#include "query/value.h"
+
+typedef struct {
+    Query *query;
+    const char *place; /* "--x0: " */
+    Ints variables;
+    bool weights;
+    double *values;
+    Names names;
+    const bool *allowed;
+    Table given;
+} VectorReader;
+
+/* Takes off one pair of brackets around the whole list. */
+static Strings split_vector(Arena *arena, const char *text)
+{
+    Strings pieces = split_list(arena, text);
+    if (pieces.count != 1)
+        return pieces;
+    const char *whole = pieces.items[0];
+    size_t length = strlen(whole);
+    if (length < 2 || whole[0] != '[' || whole[length - 1] != ']')
+        return pieces;
+    return split_list(arena, arena_string(arena, whole + 1, length - 2));
+}
+
+static bool assign(const VectorReader *reader, int id, const char *text)
+{
+    Diagnostics *diagnostics = reader->query->diagnostics;
+    const Variable *variable = &reader->query->model->variables.items[id];
+    Type type = reader->weights ? TYPE_REAL : variable->type;
+    double value = 0;
+    if (!parse_value(text, type, &value)) {
+        report_bad_value(diagnostics, NO_SPAN, reader->place, variable->name, type, text);
+        return false;
+    }
+    if (reader->weights && value < 0) {
+        report_error(diagnostics, NO_SPAN, "%sthe weight of '%s' cannot be negative", reader->place,
+                     variable->name);
+        return false;
+    }
+    reader->values[id] = value;
+    return true;
+}
+
+/* With `spread`, one piece stands for all. */
+static bool assign_all(const VectorReader *reader, Ints targets, Strings pieces, bool spread)
+{
+    const Query *query = reader->query;
+    if (pieces.count != targets.count && !(spread && pieces.count == 1)) {
+        report_error(query->diagnostics, NO_SPAN, "%s%d value%s given for %d variable%s (%s)",
+                     reader->place, pieces.count, pieces.count == 1 ? " is" : "s are",
+                     targets.count, targets.count == 1 ? "" : "s",
+                     list_names(query->arena, query->model, targets));
+        report_hint(query->diagnostics, "%s",
+                    pieces.count > targets.count
+                        ? "a comma separates values, so write decimals with a point"
+                        : "give all the values in this order, or some as name=value");
+        return false;
+    }
+    for (int i = 0; i < targets.count; i++)
+        if (!assign(reader, targets.items[i], pieces.items[pieces.count == 1 ? 0 : i]))
+            return false;
+    return true;
+}
+
+static void report_stranger(const Query *query, const char *place, const char *name, Ints found,
+                            Ints candidates)
+{
+    const Model *model = query->model;
+    if (found.count)
+        report_error(query->diagnostics, NO_SPAN, "%s'%s' is %s, which cannot be given here", place,
+                     name, kind_phrase(model->variables.items[found.items[0]].kind));
+    else
+        report_error(query->diagnostics, NO_SPAN, "%sthe model has no variable '%.60s'", place,
+                     name);
+    const char *near = found.count ? NULL : nearest_variable(query->arena, model, candidates, name);
+    if (near)
+        report_hint(query->diagnostics, "did you mean '%s'?", near);
+    else
+        report_hint(query->diagnostics, "the names here are: %s",
+                    list_names(query->arena, model, candidates));
+}
+
+static bool read_pair(VectorReader *reader, const char *pair)
+{
+    const Query *query = reader->query;
+    const char *equals = strchr(pair, '=');
+    if (!equals) {
+        report_error(query->diagnostics, NO_SPAN, "%s'%.60s' stands among pairs but has no name",
+                     reader->place, pair);
+        report_hint(query->diagnostics, "write decimals with a point, and an array as x=[1,2]");
+        return false;
+    }
+    const char *name = arena_string(query->arena, pair, (size_t)(equals - pair));
+    Ints targets = names_find(&reader->names, name);
+    if (!targets.count || !reader->allowed[targets.items[0]]) {
+        report_stranger(query, reader->place, name, targets, reader->variables);
+        return false;
+    }
+    if (table_find_name(&reader->given, name) >= 0) {
+        report_error(query->diagnostics, NO_SPAN, "%s'%s' is given twice", reader->place, name);
+        return false;
+    }
+    table_put_name(&reader->given, name, 0);
+
+    /* Rows would suggest another order than that of the entries. */
+    const char *text = equals + 1;
+    const char *first = query->model->variables.items[targets.items[0]].name;
+    if (strchr(text, ';') && strchr(first, ',')) {
+        report_error(query->diagnostics, NO_SPAN,
+                     "%sgive the entries of the matrix '%s' column by column, without ';'",
+                     reader->place, name);
+        return false;
+    }
+    if (!*text)
+        return assign(reader, targets.items[0], text);
+    return assign_all(reader, targets, split_vector(query->arena, text), *text != '[');
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): `values` is written through the reader */
+bool query_vector(Query *query, const char *name, Ints variables, bool weights, double *values)
+{
+    Arena *arena = query->arena;
+    Strings texts = query_texts(query, name);
+    if (!texts.count)
+        return true;
+    VectorReader reader = {
+        .query = query,
+        .place = arena_printf(arena, "--%s: ", name),
+        .variables = variables,
+        .weights = weights,
+        .values = values,
+        .names = names_of(arena, query->model),
+        .allowed = membership(arena, query->model, variables),
+    };
+    for (int i = 0; i < texts.count; i++) {
+        Strings pieces = split_vector(arena, texts.items[i]);
+        bool pairs = strchr(texts.items[i], '=');
+        if (!pairs && !assign_all(&reader, variables, pieces, weights))
+            return false;
+        reader.given = (Table){.arena = arena};
+        for (int k = 0; pairs && k < pieces.count; k++)
+            if (!read_pair(&reader, pieces.items[k]))
+                return false;
+    }
+    return true;
+}
+
+bool query_initial_state(Query *query, double *values)
+{
+    return query_initial_state_from(query, NULL, values);
+}
+
+bool query_initial_state_from(Query *query, const double *first, double *values)
+{
+    const Model *model = query->model;
+    Ints states = model_vector(query->arena, model, KIND_STATE);
+    for (int i = 0; i < states.count; i++) {
+        int id = states.items[i];
+        values[id] =
+            first && !isnan(first[id]) ? first[id] : model->variables.items[id].start.value;
+    }
+    if (!query_vector(query, "x0", states, false, values))
+        return false;
+    for (int i = 0; i < states.count; i++) {
+        int id = states.items[i];
+        const Variable *state = &model->variables.items[id];
+        if (evaluator_out_of_range(model, id, values[id])) {
+            report_error(query->diagnostics, state->declaration,
+                         "the initial value %.10g of '%s' is outside its bounds [%.10g, %.10g]",
+                         values[id], state->name, state->bounds.min.value, state->bounds.max.value);
+            report_instances(query->diagnostics, state->instance);
+            return false;
+        }
+    }
+    return true;
+}
+
+bool query_show(Query *query, Trace *trace)
+{
+    Arena *arena = query->arena;
+    const Model *model = query->model;
+    Strings texts = query_texts(query, "show");
+    if (!texts.count)
+        return true;
+    Names names = names_of(arena, model);
+    Ints all = {0};
+    for (int id = 0; id < model->variables.count; id++)
+        PUSH(arena, all, id);
+    bool *taken = NEW_ARRAY(arena, bool, all.count);
+    Ints shown = {0};
+    for (int i = 0; i < texts.count; i++) {
+        Strings pieces = split_list(arena, texts.items[i]);
+        if (!pieces.count)
+            PUSH(arena, pieces, "");
+        for (int k = 0; k < pieces.count; k++) {
+            Ints found =
+                strcmp(pieces.items[k], "*") != 0 ? names_find(&names, pieces.items[k]) : all;
+            if (!found.count) {
+                report_stranger(query, "--show: ", pieces.items[k], found, all);
+                return false;
+            }
+            for (int j = 0; j < found.count; j++) {
+                if (!taken[found.items[j]])
+                    PUSH(trace->arena, shown, found.items[j]);
+                taken[found.items[j]] = true;
+            }
+        }
+    }
+    trace->shown = shown;
+    trace->chosen = true;
+    return true;
+}
