@@ -64,4 +64,12 @@ typedef VECTOR(int) Ints;
 typedef VECTOR(double) Doubles;
 typedef VECTOR(const char *) Strings;
 
+/* A map from small numbers: the vector is lengthened with zeros to reach `index`. */
+static inline int *ints_at(Arena *arena, Ints *ints, int index)
+{
+    while (ints->count <= index)
+        PUSH(arena, *ints, 0);
+    return &ints->items[index];
+}
+
 #endif

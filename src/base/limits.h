@@ -3,13 +3,13 @@
 #define MLDC_BASE_LIMITS_H
 
 enum {
-    LIMIT_FILE_BYTES = 256 << 20,
+    LIMIT_FILE_BYTES = 64 << 20,
     LIMIT_NAME_LENGTH = 1000,
     LIMIT_NESTING = 1000,      /* of expressions and of loops */
     LIMIT_VARIABLES = 2000000, /* scalars, declared and introduced */
     LIMIT_ITEMS = 4000000,     /* scalar items; also the turns of all loops */
     LIMIT_ARRAY = 4000000,     /* entries of one array */
-    LIMIT_WORK = 40000000,     /* entries of all intermediate values; also terms of all rows */
+    LIMIT_WORK = 30000000,     /* entries of all intermediate values; also terms of all rows */
     LIMIT_SYMBOLS = 4000000,   /* distinct operations on symbolic parameters */
     LIMIT_MODULE_DEPTH = 64,
     LIMIT_INSTANCES = 100000,

@@ -87,6 +87,8 @@ const Expr *expr_sum(ExprPool *pool, const Expr *const *operands, const Coef *co
 /* `expr` with as many other operands. */
 const Expr *expr_rebuild(ExprPool *pool, const Expr *expr, const Expr *const *operands);
 
+bool expr_is_truth(const Expr *expr, double truth);
+bool relation_holds(double left, Relation relation, double right);
 /* A variable, or the negation of one. */
 bool expr_is_literal(const Expr *expr);
 

@@ -149,7 +149,8 @@ struct Model {
     /* Set by model_order: the items that define auxiliaries, outputs and rates, each after those
      * that it reads. Where definitions form a loop, some item must come too early. */
     Ints order;
-    int loop; /* a variable on a loop, or -1 */
+    Ints feedback; /* the variables that are read too early; every loop passes through one */
+    int loop;      /* the first of them, or -1 */
 };
 
 /* Both return the new index. An item becomes the definition, or a reset, of its target. */
@@ -158,6 +159,9 @@ int model_add_item(Model *model, Item item);
 /* A model that can be added to, with the same variables and items. */
 Model *model_copy(const Model *model);
 void model_order(Model *model);
+/* Like Model.order, for the outputs and rates alone, which stand for their definitions. `loop` gets
+ * one that comes to stand for itself, or -1. */
+Ints model_alias_order(Arena *arena, const Model *model, int *loop);
 
 /* The states, inputs or outputs in the order of x, u or y: the real ones, then the others. In the
  * source model a TERNARY is one entry. */
