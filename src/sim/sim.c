@@ -1,0 +1,337 @@
+/* Runs a model step by step, through the evaluator or, with --mld, by solving its rows. Either way
+ * the run ends at the first step that the model does not admit, and says which line forbids it. */
+#include "sim/sim.h"
+
+#include "eval/evaluator.h"
+#include "query/trace.h"
+#include "query/value.h"
+#include "sim/step.h"
+
+enum { DEFAULT_STEPS = 20, MOST_STEPS = 10000000, MOST_VALUES = 200000000 };
+
+typedef struct {
+    Query *query;
+    const Model *model;
+    Evaluator *evaluator;
+    Ints inputs;
+    const Trace *schedule; /* from --inputs, or NULL */
+    double *constants;     /* from --u; NaN where it gives none */
+    int steps;
+
+    bool by_rows;
+    StepProblem problem;
+    Readings results; /* what has to be unique; empty once there is no need to ask */
+
+    Trace *trace;
+    int step;
+    bool warned_of_band;
+    Span fault; /* the line that ended the run */
+} Simulation;
+
+static bool read_inputs(Simulation *sim)
+{
+    Query *query = sim->query;
+    const char *path = query_text(query, "inputs");
+    if (path)
+        sim->schedule = trace_read_inputs(query, path);
+    sim->constants = trace_add_row(trace_new(query->arena, sim->model));
+    if ((path && !sim->schedule) || !query_vector(query, "u", sim->inputs, false, sim->constants))
+        return false;
+
+    Ints missing = {0};
+    for (int i = 0; i < sim->inputs.count; i++) {
+        int id = sim->inputs.items[i];
+        if (isnan(sim->constants[id]) && (!path || isnan(sim->schedule->rows.items[0][id])))
+            PUSH(query->arena, missing, id);
+    }
+    if (!missing.count)
+        return true;
+    const Variable *first = &sim->model->variables.items[missing.items[0]];
+    report_error(query->diagnostics, NO_SPAN, "no values are given for the input%s %s",
+                 missing.count > 1 ? "s" : "", list_names(query->arena, sim->model, missing));
+    report_hint(query->diagnostics,
+                "give each a column in --inputs FILE.csv, or a constant value as in --u '%s=%s'",
+                first->name, first->type == TYPE_REAL ? "0" : "false");
+    return false;
+}
+
+static bool read_steps(Simulation *sim)
+{
+    Query *query = sim->query;
+    int rows = sim->schedule ? sim->schedule->rows.count : 0;
+    sim->steps = sim->schedule ? rows : DEFAULT_STEPS;
+    if (!query_int(query, "steps", 0, MOST_STEPS, &sim->steps))
+        return false;
+    if ((double)sim->steps * sim->model->variables.count > MOST_VALUES) {
+        report_error(query->diagnostics, NO_SPAN,
+                     "%d steps of %d variables are more than the %d values that a run can hold",
+                     sim->steps, sim->model->variables.count, MOST_VALUES);
+        report_hint(query->diagnostics,
+                    "run it in parts, each from the last state of the one before");
+        return false;
+    }
+    if (sim->schedule && sim->steps > rows && sim->inputs.count)
+        report_warning(query->diagnostics, NO_SPAN,
+                       "the inputs end with step %d; the later steps repeat that row", rows - 1);
+    return true;
+}
+
+static bool choose_method(Simulation *sim)
+{
+    Query *query = sim->query;
+    int obstacle = evaluator_obstacle(sim->evaluator);
+    sim->by_rows = query_text(query, "mld");
+    if (obstacle >= 0 && !sim->by_rows) {
+        const Variable *variable = &sim->model->variables.items[obstacle];
+        report_error(query->diagnostics, variable->declaration,
+                     "'%s' takes a solver to find, as %s", variable->name,
+                     variable->definition < 0 ? "nothing defines it"
+                                              : "its definition is part of a loop");
+        report_instances(query->diagnostics, variable->instance);
+        report_hint(query->diagnostics, "add --mld to solve the rows at each step");
+        return false;
+    }
+    if (sim->by_rows)
+        sim->problem = step_problem(query->arena, query->mld, query->watch);
+    for (int id = 0; obstacle >= 0 && id < sim->model->variables.count; id++) {
+        Kind kind = sim->model->variables.items[id].kind;
+        if (kind == KIND_STATE || kind == KIND_OUTPUT)
+            PUSH(query->arena, sim->results, step_reading(&sim->problem, id, kind == KIND_STATE));
+    }
+    return true;
+}
+
+static void apply_inputs(const Simulation *sim, double *values)
+{
+    int last = sim->schedule ? sim->schedule->rows.count - 1 : 0;
+    for (int i = 0; i < sim->inputs.count; i++) {
+        int id = sim->inputs.items[i];
+        values[id] = sim->constants[id];
+        if (isnan(values[id]) && sim->schedule)
+            values[id] = sim->schedule->rows.items[sim->step < last ? sim->step : last][id];
+    }
+}
+
+/* Reports the first variable of this kind that is outside its bounds, and then is false. */
+static bool check_bounds(Simulation *sim, const double *values, Kind kind, Severity severity)
+{
+    Diagnostics *diagnostics = sim->query->diagnostics;
+    for (int id = 0; id < sim->model->variables.count; id++) {
+        const Variable *variable = &sim->model->variables.items[id];
+        if (variable->kind != kind)
+            continue;
+        bool overflow = kind == KIND_STATE && !isfinite(values[id]);
+        if (!overflow && !evaluator_out_of_range(sim->model, id, values[id]))
+            continue;
+        (severity == SEVERITY_ERROR ? report_error : report_warning)(
+            diagnostics, variable->declaration, "at step %d, '%s' %s", sim->step, variable->name,
+            overflow
+                ? "overflows"
+                : arena_printf(sim->query->arena, "is %.10g, outside its bounds [%.10g, %.10g]",
+                               values[id], variable->bounds.min.value, variable->bounds.max.value));
+        report_instances(diagnostics, variable->instance);
+        if (severity == SEVERITY_ERROR)
+            sim->fault = variable->declaration;
+        return false;
+    }
+    return true;
+}
+
+/* Adds the values that an item read to the latest report. */
+static void note_values(const Simulation *sim, const Item *item, const double *values)
+{
+    enum { MOST_NOTED = 8 };
+    Reads reads = {.arena = sim->query->arena};
+    Buffer text = {.arena = sim->query->arena};
+    reads_clear(&reads);
+    reads_add_item(&reads, item);
+    for (int i = 0; i < reads.variables.count && i < MOST_NOTED; i++) {
+        int id = reads.variables.items[i];
+        const Variable *variable = &sim->model->variables.items[id];
+        put_format(&text, "%s%s = ", i ? ", " : "", variable->name);
+        put_value(&text, variable->type, values[id]);
+    }
+    if (text.length)
+        report_note(sim->query->diagnostics, "here %s%s", buffer_text(&text),
+                    reads.variables.count > MOST_NOTED ? ", ..." : "");
+    report_instances(sim->query->diagnostics, item->statement->instance);
+}
+
+static void report_band(Simulation *sim, const Item *item, const double *values)
+{
+    (sim->by_rows ? report_error : report_warning)(
+        sim->query->diagnostics, item->statement->span,
+        "at step %d, a comparison here is inside its threshold band, where the rows admit no step",
+        sim->step);
+    note_values(sim, item, values);
+    report_hint(sim->query->diagnostics, "a smaller MLD_epsilon narrows the band");
+    sim->warned_of_band = true;
+}
+
+/* Takes the step by the statements. False after reporting why the model does not admit it. */
+static bool evaluate_step(Simulation *sim, double *values, double *next)
+{
+    StepFaults faults = evaluator_step(sim->evaluator, values, next);
+    if (!check_bounds(sim, values, KIND_AUX, SEVERITY_ERROR))
+        return false;
+    if (faults.violated >= 0) {
+        const Item *item = &sim->model->items.items[faults.violated];
+        sim->fault = item->statement->span;
+        report_error(sim->query->diagnostics, sim->fault,
+                     "at step %d, this MUST item does not hold", sim->step);
+        note_values(sim, item, values);
+        return false;
+    }
+    if (faults.in_band < 0 || sim->warned_of_band)
+        return true;
+    const Item *item = &sim->model->items.items[faults.in_band];
+    report_band(sim, item, values);
+    if (sim->by_rows)
+        sim->fault = item->statement->span;
+    return !sim->by_rows;
+}
+
+static void explain_no_step(Simulation *sim, double *values, double *next)
+{
+    Query *query = sim->query;
+    if (evaluator_obstacle(sim->evaluator) < 0 && !evaluate_step(sim, values, next))
+        return;
+    /* A tight row may owe something to several statements; a classic one has a single origin. */
+    StepProblem problem = step_problem(query->arena, query->classic, query->watch);
+    const Statement *culprit = NULL;
+    step_fix(&problem, values);
+    if (step_blame(&problem, &culprit) && culprit) {
+        sim->fault = culprit->span;
+        report_error(query->diagnostics, sim->fault, "at step %d, this MUST item cannot hold",
+                     sim->step);
+        report_instances(query->diagnostics, culprit->instance);
+        return;
+    }
+    report_error(query->diagnostics, NO_SPAN, "at step %d, the rows have no solution", sim->step);
+    report_hint(query->diagnostics, "the cause may be a threshold band, an explicit or declared "
+                                    "bound, or a loop of definitions; try 'mldc check'");
+}
+
+static void check_uniqueness(Simulation *sim)
+{
+    bool unique = true;
+    if (!sim->results.count || !step_is_unique(&sim->problem, sim->results, &unique) || unique)
+        return;
+    report_warning(sim->query->diagnostics, NO_SPAN,
+                   "at step %d, the rows admit several results, and the run follows one of them",
+                   sim->step);
+    sim->results.count = 0;
+}
+
+static Outcome solve_step(Simulation *sim, double *values, double *next)
+{
+    Arena *scratch = arena_child(sim->query->arena);
+    step_fix(&sim->problem, values);
+    LpResult result = step_solve(scratch, &sim->problem);
+    if (result.status == LP_OPTIMAL)
+        step_scatter(scratch, sim->query->mld, result.point, values, next);
+    arena_free(scratch);
+    if (result.status == LP_INFEASIBLE) {
+        explain_no_step(sim, values, next);
+        return OUTCOME_REFUTED;
+    }
+    if (result.status != LP_OPTIMAL)
+        return OUTCOME_UNDECIDED;
+    for (int i = 0; i < sim->model->order.count; i++) {
+        const Item *item = &sim->model->items.items[sim->model->order.items[i]];
+        if (item->kind == ITEM_DERIVATIVE)
+            values[item->target] = evaluator_item(sim->evaluator, item, values);
+    }
+    check_uniqueness(sim);
+    return OUTCOME_DONE;
+}
+
+static Outcome take_step(Simulation *sim, double *values, double *next)
+{
+    watch_stage(sim->query->watch, "step %d of %d", sim->step + 1, sim->steps);
+    if (watch_expired(sim->query->watch))
+        return OUTCOME_UNDECIDED;
+    apply_inputs(sim, values);
+    if (!check_bounds(sim, values, KIND_STATE, SEVERITY_ERROR) ||
+        !check_bounds(sim, values, KIND_INPUT, SEVERITY_ERROR))
+        return OUTCOME_REFUTED;
+    if (sim->by_rows)
+        return solve_step(sim, values, next);
+    return evaluate_step(sim, values, next) ? OUTCOME_DONE : OUTCOME_REFUTED;
+}
+
+/* The bounds of outputs, and of the last state, from which no step is taken, only give warnings. */
+static Outcome run_steps(Simulation *sim)
+{
+    bool outputs_within = true;
+    for (; sim->step < sim->steps; sim->step++) {
+        double *values = sim->trace->rows.items[sim->step];
+        Outcome outcome = take_step(sim, values, trace_add_row(sim->trace));
+        if (outcome != OUTCOME_DONE) {
+            sim->trace->rows.count--;
+            for (int id = 0; id < sim->model->variables.count; id++)
+                if (sim->model->variables.items[id].kind != KIND_STATE)
+                    values[id] = NAN;
+            return outcome;
+        }
+        outputs_within = outputs_within && check_bounds(sim, values, KIND_OUTPUT, SEVERITY_WARNING);
+    }
+    check_bounds(sim, sim->trace->rows.items[sim->step], KIND_STATE, SEVERITY_WARNING);
+    return OUTCOME_DONE;
+}
+
+static void put_answer(const Simulation *sim, Outcome outcome)
+{
+    Query *query = sim->query;
+    if (!query->json) {
+        (query_text(query, "csv") ? put_trace_csv : put_trace_table)(&query->text, sim->trace);
+        return;
+    }
+    const char *status = outcome == OUTCOME_DONE      ? "done"
+                         : outcome == OUTCOME_REFUTED ? "violated"
+                                                      : "undecided";
+    json_t *answer = document_keep(query->arena, json_object());
+    document_set(query->arena, answer, "status", json_string(status));
+    document_set(query->arena, answer, "steps", json_integer(sim->step));
+    if (sim->fault.source)
+        document_set(query->arena, answer, "line", json_integer(span_line(sim->fault)));
+    trace_to_json(sim->trace, answer);
+    put_document(&query->text, answer);
+    put_char(&query->text, '\n');
+}
+
+static Outcome simulate(Query *query)
+{
+    const Model *model = query->model;
+    if (query->json && query_text(query, "csv")) {
+        report_error(query->diagnostics, NO_SPAN, "choose one of --csv and --json");
+        return OUTCOME_ERROR;
+    }
+    Simulation sim = {
+        .query = query,
+        .model = model,
+        .evaluator = evaluator_new(query->arena, model),
+        .inputs = model_vector(query->arena, model, KIND_INPUT),
+        .trace = trace_new(query->arena, model),
+    };
+    if (!choose_method(&sim) || !read_inputs(&sim) || !read_steps(&sim) ||
+        !query_initial_state_from(query, sim.schedule ? sim.schedule->rows.items[0] : NULL,
+                                  trace_add_row(sim.trace)) ||
+        !query_show(query, sim.trace) || !query_can_plot(query))
+        return OUTCOME_ERROR;
+
+    Outcome outcome = run_steps(&sim);
+    if (outcome == OUTCOME_UNDECIDED)
+        report_warning(query->diagnostics, NO_SPAN, "the run ends at step %d, as %s", sim.step,
+                       !watch_expired(query->watch) ? "the solver met numerical trouble"
+                       : query->watch->cancelled    ? "it was cancelled"
+                                                    : "the time is up");
+    put_answer(&sim, outcome);
+    query_keep_trace(query, sim.trace);
+    return query_plot(query, sim.trace, NULL) ? outcome : OUTCOME_ERROR;
+}
+
+static const char *const SETTINGS[] = {"x0",   "inputs", "u",    "steps", "mld",
+                                       "show", "csv",    "plot", NULL};
+
+const Question SIM_QUESTION = {"sim", SETTINGS, simulate};
