@@ -27,6 +27,11 @@ typedef struct {
     Ints stack;
 } Formulas;
 
+static inline bool coef_equals(Coef a, Coef b)
+{
+    return a.symbol ? a.symbol == b.symbol : coef_is(b, a.value);
+}
+
 Formulas formulas_new(Arena *arena, const Model *model, Spelling spelling);
 
 void put_coef(Formulas *formulas, Buffer *out, Coef coef, Level level);

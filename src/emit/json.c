@@ -32,13 +32,10 @@ static void put_string(Buffer *out, const char *text)
     put_char(out, '"');
 }
 
-/* A large whole number gets an exponent or a point, as some readers refuse one past 64 bits. */
 static void put_value(Buffer *out, double value)
 {
     if (!isfinite(value))
         put_text(out, "null");
-    else if (fabs(value) >= 0x1p63)
-        put_format(out, "%.17g", value);
     else
         put_number(out, value);
 }

@@ -139,8 +139,8 @@ static void put_big_m(Script *script, const Item *item, const Range big_m[2])
     bool computed = !item->explicit_bounds[0];
     put_text(script->out, " ...\n  ");
     if (item->kind == ITEM_AD) {
-        Coef eps = item->value->constant, usual = script->mld->model->epsilon;
-        bool is_usual = eps.symbol ? eps.symbol == usual.symbol : coef_is(usual, eps.value);
+        Coef eps = item->value->constant;
+        bool is_usual = coef_equals(eps, script->mld->model->epsilon);
         put_bound_fields(script, "aff_min", big_m[0].min, computed);
         put_bound_fields(script, "aff_max", big_m[0].max, computed);
         put_bound_fields(script, "aff_eps", eps, computed && is_usual);
