@@ -6,6 +6,7 @@
  * has no callback there, but it does print progress. Its presolver is never used, as it rounds
  * bounds by more than a threshold's band.
  */
+#include <float.h>
 #include <glpk.h>
 #include <limits.h>
 #include <math.h>
@@ -28,15 +29,34 @@ typedef struct {
     int *indices; /* one row, from 1 as GLPK counts */
     double *values;
 
+    Lp whole; /* for rational arithmetic, with its shifts; else they are NULL */
+    int *shifts;
+
     double *point;
     bool found;
     LpStatus status;
+
+    /* Steering. After the problem's own columns and rows GLPK has one more of each. The column is
+     * fixed at 0 and costs 1, and the row is empty. */
+    glp_tree *tree;
+    LpNode node;
+    double *relaxed; /* by column, from 0 */
+    double *offer;   /* from 1 */
+    double offered;
+    Escape escape;
 
     jmp_buf exit;
     bool may_jump; /* not in rational arithmetic, whose memory is not the environment's */
     bool no_memory;
     int warnings;
 } Engine;
+
+/* What GLPK keeps for us at each node. */
+typedef struct {
+    int rounds;
+    int column; /* branched on, with its value and the node's cost */
+    double value, cost;
+} Memo;
 
 static int hear_output(void *data, const char *text)
 {
@@ -82,24 +102,29 @@ static void load_row(Engine *engine, int index, const LpRow *row)
     glp_set_row_bnds(engine->problem, index, bound_type(row->min, row->max), row->min, row->max);
 }
 
+static void load_numbers(Engine *engine, const Lp *lp)
+{
+    glp_set_obj_coef(engine->problem, 0, lp->constant);
+    for (int j = 0; j < lp->columns.count; j++) {
+        const LpColumn *column = &lp->columns.items[j];
+        glp_set_col_bnds(engine->problem, j + 1, bound_type(column->min, column->max), column->min,
+                         column->max);
+        glp_set_obj_coef(engine->problem, j + 1, column->cost);
+    }
+    for (int i = 0; i < lp->rows.count; i++)
+        load_row(engine, i + 1, &lp->rows.items[i]);
+}
+
 static void load_problem(Engine *engine)
 {
     const Lp *lp = engine->lp;
-    glp_prob *problem = engine->problem;
-    glp_add_cols(problem, lp->columns.count);
-    glp_set_obj_coef(problem, 0, lp->constant);
-    for (int j = 0; j < lp->columns.count; j++) {
-        const LpColumn *column = &lp->columns.items[j];
-        glp_set_col_bnds(problem, j + 1, bound_type(column->min, column->max), column->min,
-                         column->max);
-        glp_set_obj_coef(problem, j + 1, column->cost);
-        if (column->integer && !engine->options->relax)
-            glp_set_col_kind(problem, j + 1, GLP_IV);
-    }
-    /* Parts of GLPK refuse a problem without rows, so such a one gets a free row. */
-    glp_add_rows(problem, lp->rows.count > 0 ? lp->rows.count : 1);
-    for (int i = 0; i < lp->rows.count; i++)
-        load_row(engine, i + 1, &lp->rows.items[i]);
+    glp_add_cols(engine->problem, lp->columns.count + 1);
+    glp_add_rows(engine->problem, lp->rows.count + 1);
+    glp_set_obj_coef(engine->problem, lp->columns.count + 1, 1);
+    load_numbers(engine, lp);
+    for (int j = 0; j < lp->columns.count && !engine->options->relax; j++)
+        if (lp->columns.items[j].integer)
+            glp_set_col_kind(engine->problem, j + 1, GLP_IV);
 }
 
 static int milliseconds_left(const Watch *watch)
@@ -111,7 +136,7 @@ static int milliseconds_left(const Watch *watch)
 static void keep_point(Engine *engine, double (*value_of)(glp_prob *, int))
 {
     for (int j = 0; j < engine->lp->columns.count; j++)
-        engine->point[j] = value_of(engine->problem, j + 1);
+        engine->point[j] = ldexp(value_of(engine->problem, j + 1), engine->shifts ? -engine->shifts[j] : 0);
     engine->found = true;
 }
 
@@ -135,13 +160,16 @@ static LpStatus solve_relaxation(Engine *engine)
         settings.meth = GLP_PRIMAL;
         failure = glp_simplex(problem, &settings);
     }
-    if (engine->options->exact && engine->options->relax) {
-        if (failure)
-            glp_std_basis(problem);
+    if (engine->shifts) {
+        load_numbers(engine, &engine->whole);
         settings.msg_lev = GLP_MSG_OFF;
         settings.tm_lim = milliseconds_left(engine->options->watch);
         engine->may_jump = false;
         failure = glp_exact(problem, &settings);
+        if (failure == GLP_ESING || failure == GLP_EBADB) {
+            glp_std_basis(problem);
+            failure = glp_exact(problem, &settings);
+        }
     }
     if (failure)
         return failure == GLP_ETMLIM ? LP_STOPPED : LP_FAILED;
@@ -157,10 +185,115 @@ static LpStatus solve_relaxation(Engine *engine)
     }
 }
 
+static Memo *memo_of(const Engine *engine)
+{
+    return glp_ios_node_data(engine->tree, glp_ios_curr_node(engine->tree));
+}
+
+static double plain_bound(double bound)
+{
+    return fabs(bound) == DBL_MAX ? copysign(INFINITY, bound) : bound;
+}
+
+static void narrow_node(Engine *engine)
+{
+    const LpSteering *steering = engine->options->steering;
+    glp_prob *problem = engine->problem;
+    LpNode *node = &engine->node;
+    node->round = memo_of(engine)->rounds;
+    if (node->round > 0)
+        return;
+    int current = glp_ios_curr_node(engine->tree);
+    int parent = glp_ios_up_node(engine->tree, current);
+    Memo branch = parent ? *(Memo *)glp_ios_node_data(engine->tree, parent) : (Memo){.column = -1};
+    node->depth = glp_ios_node_level(engine->tree, current);
+    node->parent_column = branch.column;
+    node->parent_value = branch.value;
+    node->parent_cost = branch.cost;
+    for (int j = 0; j < engine->lp->columns.count; j++) {
+        node->min[j] = plain_bound(glp_get_col_lb(problem, j + 1));
+        node->max[j] = plain_bound(glp_get_col_ub(problem, j + 1));
+    }
+    if (!steering->narrow(steering->data, node)) {
+        /* GLPK has no call to drop a node. It finds this row impossible before its first pivot. */
+        glp_set_row_bnds(problem, engine->lp->rows.count + 1, GLP_FX, 1e30, 1e30);
+        return;
+    }
+    for (int j = 0; j < engine->lp->columns.count; j++)
+        if (node->min[j] > glp_get_col_lb(problem, j + 1) ||
+            node->max[j] < glp_get_col_ub(problem, j + 1))
+            glp_set_col_bnds(problem, j + 1, bound_type(node->min[j], node->max[j]), node->min[j],
+                             node->max[j]);
+}
+
+static void separate_node(Engine *engine)
+{
+    const LpSteering *steering = engine->options->steering;
+    for (int j = 0; j < engine->lp->columns.count; j++)
+        engine->relaxed[j] = glp_get_col_prim(engine->problem, j + 1);
+    engine->node.cost = glp_get_obj_val(engine->problem);
+    const LpRow *rows = NULL;
+    int count = steering->separate(steering->data, &engine->node, &rows);
+    if (count == 0)
+        return;
+    memo_of(engine)->rounds++;
+    int first = glp_add_rows(engine->problem, count);
+    for (int i = 0; i < count; i++)
+        load_row(engine, first + i, &rows[i]);
+}
+
+/* GLPK takes a point on trust and reads only its cost, which the extra column supplies. */
+static void improve_node(Engine *engine)
+{
+    const LpSteering *steering = engine->options->steering;
+    double cost = steering->improve(steering->data, &engine->node);
+    if (cost < engine->offered) {
+        engine->offered = cost;
+        engine->offer[engine->lp->columns.count + 1] = cost - engine->lp->constant;
+        glp_ios_heur_sol(engine->tree, engine->offer);
+    }
+}
+
+static void branch_node(Engine *engine)
+{
+    const LpSteering *steering = engine->options->steering;
+    int count = 0;
+    for (int j = 0; j < engine->lp->columns.count; j++)
+        if (glp_ios_can_branch(engine->tree, j + 1))
+            engine->indices[count++] = j;
+    bool up = false;
+    int column = steering->branch(steering->data, &engine->node, engine->indices, count, &up);
+    if (column < 0) {
+        glp_ios_terminate(engine->tree);
+        return;
+    }
+    *memo_of(engine) = (Memo){0, column, engine->relaxed[column], engine->node.cost};
+    glp_ios_branch_upon(engine->tree, column + 1, up ? GLP_UP_BRNCH : GLP_DN_BRNCH);
+}
+
+static void steer(void *data)
+{
+    Engine *engine = data;
+    int reason = glp_ios_reason(engine->tree);
+    if (reason == GLP_IPREPRO)
+        narrow_node(engine);
+    else if (reason == GLP_IROWGEN)
+        separate_node(engine);
+    else if (reason == GLP_IHEUR)
+        improve_node(engine);
+    else if (reason == GLP_IBRANCH)
+        branch_node(engine);
+}
+
 static void hear_search(glp_tree *tree, void *data)
 {
     Engine *engine = data;
     engine->warnings = 0;
+    engine->tree = tree;
+    if (engine->options->steering)
+        engine->escape = arena_guard(engine->lp->arena, steer, engine);
+    if (engine->escape != ESCAPE_NONE)
+        glp_ios_terminate(tree);
     if (glp_ios_reason(tree) == GLP_IBINGO)
         keep_point(engine, glp_mip_col_val);
     if ((engine->found && engine->options->first_point) || watch_expired(engine->options->watch))
@@ -176,13 +309,17 @@ static LpStatus search(Engine *engine)
     settings.out_dly = HEARING_MILLISECONDS;
     settings.tm_lim = milliseconds_left(options->watch);
     settings.tol_int = options->integer_tolerance > 0 ? options->integer_tolerance : 1e-9;
-    settings.tol_obj = 1e-9;
+    settings.tol_obj = options->gap > 0 ? options->gap : 1e-9;
     /* Its rounding heuristic accepts points with a looser tolerance than the band. */
     settings.sr_heur = GLP_OFF;
     settings.cb_func = hear_search;
     settings.cb_info = engine;
     if (options->first_point)
         settings.bt_tech = GLP_BT_DFS;
+    if (options->steering) {
+        settings.pp_tech = GLP_PP_NONE;
+        settings.cb_size = sizeof(Memo);
+    }
     if (engine->method == METHOD_PRIMAL) {
         settings.pp_tech = GLP_PP_NONE;
         settings.br_tech = GLP_BR_MFV;
@@ -220,6 +357,19 @@ LpStatus engine_solve(const Lp *lp, const LpOptions *options, Method method, dou
     engine.point = point;
     engine.indices = NEW_ARRAY(scratch, int, lp->columns.count + 1);
     engine.values = NEW_ARRAY(scratch, double, lp->columns.count + 1);
+    if (options->exact && options->relax) {
+        engine.whole.arena = scratch;
+        engine.shifts = NEW_ARRAY(scratch, int, lp->columns.count);
+        if (!make_whole(lp, &engine.whole, engine.shifts))
+            return LP_FAILED;
+    }
+    if (options->steering) {
+        engine.node.min = NEW_ARRAY(scratch, double, lp->columns.count);
+        engine.node.max = NEW_ARRAY(scratch, double, lp->columns.count);
+        engine.node.point = engine.relaxed = NEW_ARRAY(scratch, double, lp->columns.count);
+        engine.offer = NEW_ARRAY(scratch, double, lp->columns.count + 2);
+        engine.offered = INFINITY;
+    }
 
     /* 1 says that the host program uses GLPK on this thread too. Its problems must survive, so
      * then only an error, after which nothing in GLPK is usable, may jump. */
@@ -239,6 +389,8 @@ LpStatus engine_solve(const Lp *lp, const LpOptions *options, Method method, dou
     arena_free(scratch);
     if (engine.no_memory)
         arena_escape(lp->arena, ESCAPE_NO_MEMORY);
+    if (engine.escape != ESCAPE_NONE)
+        arena_escape(lp->arena, engine.escape);
     *found = engine.found;
     return engine.status;
 }

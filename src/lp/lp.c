@@ -110,9 +110,9 @@ static bool has_sound_numbers(const Lp *lp)
 }
 
 /* False for an empty interval. Ends that only rounding has reversed are made to meet. */
-static bool settle_interval(double *min, double *max)
+static bool settle_interval(double *min, double *max, bool exact)
 {
-    if (*min == INFINITY || *max == -INFINITY || *min - *max > 1e-13 * fabs(*min))
+    if (*min == INFINITY || *max == -INFINITY || *min - *max > (exact ? 0 : 1e-13 * fabs(*min)))
         return false;
     *min = fmin(*min, *max);
     *max = fmax(*min, *max);
@@ -120,19 +120,19 @@ static bool settle_interval(double *min, double *max)
 }
 
 /* False when the bounds alone show that there is no point. */
-static bool settle_bounds(Lp *lp, bool relax)
+static bool settle_bounds(Lp *lp, const LpOptions *options)
 {
     for (int j = 0; j < lp->columns.count; j++) {
         LpColumn *column = &lp->columns.items[j];
-        if (column->integer && !relax) {
+        if (column->integer && !options->relax) {
             column->min = ceil(column->min - 1e-9);
             column->max = floor(column->max + 1e-9);
         }
-        if (!settle_interval(&column->min, &column->max))
+        if (!settle_interval(&column->min, &column->max, options->exact))
             return false;
     }
     for (int i = 0; i < lp->rows.count; i++)
-        if (!settle_interval(&lp->rows.items[i].min, &lp->rows.items[i].max))
+        if (!settle_interval(&lp->rows.items[i].min, &lp->rows.items[i].max, options->exact))
             return false;
     return true;
 }
@@ -213,7 +213,7 @@ LpResult lp_solve(const Lp *lp, LpOptions options)
     double *point = NEW_ARRAY(scratch, double, work.columns.count);
     bool found = false;
 
-    if (!settle_bounds(&work, options.relax))
+    if (!settle_bounds(&work, &options))
         result.status = LP_INFEASIBLE;
     else if (watch_expired(options.watch))
         result.status = LP_STOPPED;
