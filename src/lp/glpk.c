@@ -1,9 +1,9 @@
 /* The only file that talks to GLPK.
  *
  * GLPK reports trouble by printing and aborting, and keeps its memory in an environment for each
- * thread. Here both hooks lead back to engine_solve by longjmp, which then frees the environment and
- * with it whatever GLPK held. The same jump ends a long simplex run when the watch expires: GLPK
- * has no callback there, but it does print progress. Its presolver is never used, as it rounds
+ * thread. Here both hooks lead back to engine_solve by longjmp, which then frees the environment
+ * and with it whatever GLPK held. The same jump ends a long simplex run when the watch expires:
+ * GLPK has no callback there, but it does print progress. Its presolver is never used, as it rounds
  * bounds by more than a threshold's band.
  */
 #include <float.h>
@@ -136,7 +136,8 @@ static int milliseconds_left(const Watch *watch)
 static void keep_point(Engine *engine, double (*value_of)(glp_prob *, int))
 {
     for (int j = 0; j < engine->lp->columns.count; j++)
-        engine->point[j] = ldexp(value_of(engine->problem, j + 1), engine->shifts ? -engine->shifts[j] : 0);
+        engine->point[j] =
+            ldexp(value_of(engine->problem, j + 1), engine->shifts ? -engine->shifts[j] : 0);
     engine->found = true;
 }
 

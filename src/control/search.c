@@ -1,0 +1,130 @@
+/* Bounds are carried along the horizon, a formulation is made from them, and GLPK's branch and cut
+ * solves it. The best point is then solved once more with its binaries fixed, in rows that hold no
+ * big-M constant and no derived bound, so that the answer owes nothing to their tolerances. */
+#include "control/search.h"
+
+#include <limits.h>
+#include <string.h>
+
+#include "control/rollout.h"
+#include "control/steering.h"
+#include "tight/cases.h"
+
+enum { MOST_SWEPT_CASES = 64 };
+
+/* One pass in the order of time. Each selector is split into its cases, or if there are too many,
+ * each of its binaries is probed. */
+static bool sweep(Arena *arena, Domain *domain, Watch *watch)
+{
+    Arena *scratch = arena_child(arena);
+    Cases *cases = cases_new(scratch, domain);
+    Selectors selectors = selectors_find(scratch, domain, true, NULL);
+    int start = domain->trail.count;
+    int passed_on = start;
+    bool possible = true;
+    for (int i = 0; possible && i < selectors.count && !watch_expired(watch); i++) {
+        const Selector *selector = &selectors.items[i];
+        if (i == 0 || selector->step != selector[-1].step) {
+            int from = i == 0 ? 0 : selector[-1].step;
+            domain_focus(domain, selector->step);
+            domain->first_step = from;
+            domain_wake(domain, passed_on);
+            passed_on = domain->trail.count;
+            if (!domain_settle(domain))
+                possible = false;
+            domain_focus(domain, selector->step);
+        }
+        Ints binaries = selector->binaries;
+        int found = !possible ? 0
+                              : cases_split(cases, binaries.items, binaries.count, MOST_SWEPT_CASES,
+                                            NULL, NULL);
+        possible = found != 0;
+        for (int k = 0; found < 0 && possible && k < binaries.count; k++)
+            possible = cases_probe(cases, binaries.items[k]);
+    }
+    arena_free(scratch);
+    domain_widen_focus(domain);
+    domain_wake(domain, start);
+    return domain_settle(domain) && possible;
+}
+
+Domain *search_domain(Arena *arena, const System *system, Watch *watch, bool *possible)
+{
+    Domain *domain = domain_new(arena, system);
+    *possible = domain_settle(domain);
+    for (int pass = 0; pass < 1 && *possible; pass++)
+        *possible = sweep(arena, domain, watch);
+    if (!*possible)
+        domain_undo(domain, 0);
+    return domain;
+}
+
+/* The best point with the binaries of this one, which it replaces. INFINITY if there is none. */
+static double polish(Arena *arena, const System *system, double *point)
+{
+    Arena *scratch = arena_child(arena);
+    Domain *domain = domain_new(scratch, system);
+    domain_undo(domain, 0);
+    for (int j = 0; j < system->columns.count; j++)
+        if (system->columns.items[j].binary)
+            domain->box[j].min = domain->box[j].max = point[j] > 0.5;
+    const Formulation *formulation = formulate(scratch, domain, STYLE_COMPACT);
+    LpResult result = lp_solve(&formulation->lp, (LpOptions){.relax = true});
+    double cost = INFINITY;
+    if (result.status == LP_OPTIMAL) {
+        formulation_read(formulation, system, result.point, point);
+        cost = point_cost(system, point);
+    }
+    arena_free(scratch);
+    return cost;
+}
+
+/* One run of branch and cut. LP_FAILED also stands for a point that did not survive polishing. */
+static LpStatus attempt(Arena *arena, Steered *steered, Style style, SearchOptions options)
+{
+    Arena *scratch = arena_child(arena);
+    const System *system = steered->domain->system;
+    Incumbent *incumbent = steered->incumbent;
+    const Formulation *formulation = formulate(scratch, steered->domain, style);
+    steered->formulation = formulation;
+    LpOptions settings = {options.watch, .first_point = options.first_point, .gap = options.gap};
+    LpResult result = style == STYLE_NAMED ? lp_solve(&formulation->lp, settings)
+                                           : steering_solve(scratch, steered, settings);
+    if (result.point && result.cost < incumbent->cost) {
+        double *point = NEW_ARRAY(scratch, double, system->columns.count);
+        formulation_read(formulation, system, result.point, point);
+        double cost = polish(scratch, system, point);
+        if (cost < incumbent->cost) {
+            incumbent->cost = cost;
+            memcpy(incumbent->point, point, (size_t)system->columns.count * sizeof *point);
+        }
+        if (result.status == LP_OPTIMAL && !(cost <= result.cost + 1e-5 * (1 + fabs(result.cost))))
+            result.status = LP_FAILED;
+    } else if (isfinite(incumbent->cost)) {
+        incumbent->cost = fmin(incumbent->cost, polish(scratch, system, incumbent->point));
+    }
+    arena_free(scratch);
+    bool found = isfinite(incumbent->cost);
+    return found && (options.first_point || result.status == LP_INFEASIBLE) ? LP_OPTIMAL
+                                                                            : result.status;
+}
+
+Solution search(Arena *arena, const System *system, SearchOptions options)
+{
+    Incumbent incumbent = {INFINITY, NEW_ARRAY(arena, double, system->columns.count)};
+    Arena *scratch = arena_child(arena);
+    if (options.guess)
+        incumbent_try(&incumbent, system,
+                      COPY_ARRAY(scratch, options.guess, system->columns.count));
+    bool possible = false;
+    Domain *domain = search_domain(scratch, system, options.watch, &possible);
+    Steered steered = {.domain = domain, .incumbent = &incumbent, .most_nodes = LONG_MAX};
+    LpStatus status = LP_INFEASIBLE;
+    if (possible || isfinite(incumbent.cost))
+        status = attempt(scratch, &steered, (Style)STYLE_HULL, options);
+    if (status == LP_FAILED)
+        status = attempt(scratch, &steered, STYLE_NAMED, options);
+    arena_free(scratch);
+    bool found = isfinite(incumbent.cost);
+    return (Solution){status, incumbent.cost, found ? incumbent.point : NULL, steered.nodes};
+}

@@ -1,0 +1,128 @@
+/* An MLD model with its logic still visible: where the rows have a big-M constant, a system has the
+ * two cases that the constant stands for. So the constants can be chosen afresh from whatever is
+ * known about the columns, be it for one step or along a horizon. */
+#ifndef MLDC_TIGHT_SYSTEM_H
+#define MLDC_TIGHT_SYSTEM_H
+
+#include "lp/lp.h"
+#include "mld/mld.h"
+
+/* By so much a row may be missed and still hold. */
+#define FEASIBILITY 1e-9
+
+typedef struct {
+    double min, max;
+} Interval;
+
+#define EVERYWHERE ((Interval){-INFINITY, INFINITY})
+
+typedef struct {
+    const LpTerm *terms;
+    int count;
+    double constant;
+} Affine;
+
+/* What a column costs: `below` for each unit under the anchor, `above` for each unit over it. With
+ * a `peak`, that amount is no cost but a lower bound on the column `peak`. */
+typedef struct {
+    double anchor;
+    double below, above;
+    int peak; /* or -1 */
+} Price;
+
+typedef struct {
+    const char *name;
+    Interval bounds; /* as declared or asked for; never derived */
+    bool binary;
+    int step;
+    Price price;
+} Quantity;
+
+typedef enum {
+    LINK_ROW,       /* sides[0] holds. With a target, it is a clause of that binary's definition */
+    LINK_EQUATION,  /* sides[0] is f - target = 0 */
+    LINK_THRESHOLD, /* sides[target] holds; both have the same single term */
+    LINK_SWITCH,    /* sides[condition] holds; each is f - target = 0 */
+} LinkKind;
+
+typedef struct {
+    LinkKind kind;
+    int target;    /* the column that it defines, or -1 */
+    int condition; /* the binary that picks the side, or -1 */
+    LpRow sides[2];
+    Affine jump;     /* a switch: f when true, less f when false */
+    Interval spread; /* a switch: what the classic rows allow of the jump */
+    bool strict;     /* a threshold: the band is cut from the true side */
+    int item;        /* of the unrolled model, or -1 */
+    int step;
+    const char *name;
+} Link;
+
+/* Links that define a column come before those that read it, unless definitions form a loop. */
+typedef struct {
+    Arena *arena;
+    VECTOR(Quantity) columns;
+    VECTOR(Link) links;
+    bool looped;
+} System;
+
+/* One step. Its columns are w, then one for each distinct sum that a threshold compares, and from
+ * *width on the next states. With `numbers_only`, the next states and whatever holds a symbol are
+ * left out. */
+System *system_of_step(Arena *arena, const Mld *mld, bool numbers_only, int *width);
+
+/* Both return the new index. */
+int system_add_column(System *system, const char *name, Interval bounds, int step);
+/* A new column that equals `value`. */
+int system_define(System *system, const char *name, Affine value, int step);
+void system_add_row(System *system, const char *name, Affine value, Interval range, int step);
+
+/* a + scale * b. */
+Affine affine_combine(Arena *arena, Affine a, double scale, Affine b);
+double affine_value(Affine affine, const double *values);
+/* Over the columns w. A coefficient with a symbol is NaN under `numbers_only`. */
+Affine affine_of_row(Arena *arena, const Row *row, bool numbers_only);
+Affine affine_of_sum(Arena *arena, const Mld *mld, const Expr *sum, bool numbers_only);
+
+/* 0 when the column is absent. */
+double side_coefficient(const LpRow *side, int column);
+
+static inline int link_side_count(const Link *link)
+{
+    return link->condition >= 0 ? 2 : 1;
+}
+
+static inline bool price_is_zero(Price price)
+{
+    return price.below == 0 && price.above == 0;
+}
+
+static inline double price_at(Price price, double value)
+{
+    double excess = value - price.anchor;
+    return excess > 0 ? price.above * excess : -price.below * excess;
+}
+
+static inline Interval interval_meet(Interval a, Interval b)
+{
+    return (Interval){a.min > b.min ? a.min : b.min, a.max < b.max ? a.max : b.max};
+}
+
+static inline Interval interval_join(Interval a, Interval b)
+{
+    return (Interval){a.min < b.min ? a.min : b.min, a.max > b.max ? a.max : b.max};
+}
+
+/* `scale` is not 0. */
+static inline Interval interval_scale(Interval a, double scale)
+{
+    return scale > 0 ? (Interval){scale * a.min, scale * a.max}
+                     : (Interval){scale * a.max, scale * a.min};
+}
+
+static inline double interval_clamp(Interval a, double value)
+{
+    return value < a.min ? a.min : value > a.max ? a.max : value;
+}
+
+#endif
