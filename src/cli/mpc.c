@@ -25,6 +25,7 @@ static const CommandOption OPTIONS[] = {
     {"unmeasured", "FILE", "CSV of inputs that the plant gets and the plans do not know"},
     {"no-preview", NULL, "plans take the files' present rows to last"},
     {"steps", "T", "close the loop: apply a plan's first step and plan again, T times"},
+    {"plant", "NAME=VALUE", "a parameter's value in the plant, unknown to the plans; repeatable"},
     {"gap", "G", "accept a cost within G * (1 + cost) of the best (default: 1e-6)"},
     {"show", "NAMES", "the variables to show, auxiliaries too; '*' for all"},
     {"csv", NULL, "print CSV with every digit, which 'mldc sim --inputs' reads"},

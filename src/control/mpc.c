@@ -4,6 +4,7 @@
 #include "control/display.h"
 #include "control/export.h"
 #include "control/plan.h"
+#include "control/plant.h"
 #include "control/replay.h"
 #include "control/search.h"
 
@@ -21,7 +22,8 @@ typedef struct {
     /* When there is no plan: the step that cannot be taken, which is the horizon's end if only the
      * terminal constraint cannot be met; or -1 when that was not found out. */
     int blocked;
-    const char *accident; /* what an unmeasured disturbance did to the plant, or NULL */
+    Plant *plant;         /* NULL when it is the model */
+    const char *accident; /* how the plant left what the model admits, or NULL */
 } Controller;
 
 /* The states now and the latest inputs. Rounding may have left a state just outside its bounds. */
@@ -119,31 +121,6 @@ static Outcome plan_once(Controller *controller)
     return outcome;
 }
 
-/* Takes the step again with the disturbances that the plan did not know of. */
-static void disturb(Controller *controller, double *values, double *next)
-{
-    const Problem *problem = controller->problem;
-    const Model *model = problem->model;
-    Arena *arena = controller->query->arena;
-    for (int i = 0; i < problem->inputs.count; i++) {
-        int input = problem->inputs.items[i];
-        double value = file_value(problem->unmeasured, input, controller->time);
-        values[input] = isnan(value) ? values[input] : value;
-    }
-    StepFaults faults = evaluator_step(controller->evaluator, values, next);
-    if (faults.violated >= 0)
-        controller->accident =
-            arena_printf(arena, "breaks the MUST item of line %d",
-                         span_line(model->items.items[faults.violated].statement->span));
-    for (int id = 0; id < model->variables.count && !controller->accident; id++) {
-        const Variable *variable = &model->variables.items[id];
-        double value = variable->kind == KIND_STATE ? next[id] : values[id];
-        if (variable->kind != KIND_OUTPUT && evaluator_out_of_range(model, id, value))
-            controller->accident =
-                arena_printf(arena, "takes '%s' out of its declared bounds", variable->name);
-    }
-}
-
 static Outcome close_loop(Controller *controller)
 {
     Query *query = controller->query;
@@ -166,8 +143,8 @@ static Outcome close_loop(Controller *controller)
         for (int i = 0; i < problem->model->variables.count; i++)
             values[i] = plan->rows.items[0][i];
         copy_states(problem->model, plan->rows.items[1], next);
-        if (problem->unmeasured)
-            disturb(controller, values, next);
+        if (controller->plant)
+            controller->accident = plant_step(controller->plant, controller->time, values, next);
         if (controller->accident) {
             controller->blocked = controller->time++;
             return OUTCOME_REFUTED;
@@ -181,8 +158,7 @@ static const char *explain_infeasibility(const Controller *controller)
     Arena *arena = controller->query->arena;
     int step = controller->blocked;
     if (controller->accident)
-        return arena_printf(arena, "at step %d, the unmeasured disturbance %s", step,
-                            controller->accident);
+        return arena_printf(arena, "at step %d, the plant %s", step, controller->accident);
     const char *when = controller->time > 0
                            ? arena_printf(arena, "in the plan made at step %d, ", controller->time)
                            : "";
@@ -302,7 +278,7 @@ static Outcome answer_mpc(Query *query)
     }
     Controller controller = {query, problem, evaluator_new(query->arena, query->model),
                              trace_new(query->arena, query->model), .blocked = -1};
-    if (!prepare_display(query, controller.trace))
+    if (!plant_read(query, problem, &controller.plant) || !prepare_display(query, controller.trace))
         return OUTCOME_ERROR;
     copy_states(query->model, problem->start, trace_add_row(controller.trace));
     Outcome outcome = problem->steps > 0 ? close_loop(&controller) : plan_once(&controller);
@@ -341,6 +317,7 @@ static const char *const SETTINGS[] = {"horizon",
                                        "disturbance",
                                        "unmeasured",
                                        "no-preview",
+                                       "plant",
                                        "steps",
                                        "gap",
                                        "show",

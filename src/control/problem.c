@@ -181,19 +181,6 @@ static bool read_files(Query *query, Problem *problem)
         !check_disturbance(query, problem, "disturbance", problem->measured) ||
         !check_disturbance(query, problem, "unmeasured", problem->unmeasured))
         return false;
-    if (problem->unmeasured && problem->steps == 0) {
-        report_error(query->diagnostics, NO_SPAN, "--unmeasured acts only in a closed loop");
-        report_hint(query->diagnostics, "add --steps");
-        return false;
-    }
-    if (problem->unmeasured && problem->model->loop >= 0) {
-        const Variable *looped = &problem->model->variables.items[problem->model->loop];
-        report_error(query->diagnostics, looped->declaration,
-                     "--unmeasured needs a model that runs without a solver, but the definition of "
-                     "'%s' is part of a loop",
-                     looped->name);
-        return false;
-    }
     for (int i = 0; i < problem->inputs.count; i++) {
         int input = problem->inputs.items[i];
         if (!isnan(file_value(problem->measured, input, 0)) &&
