@@ -61,10 +61,9 @@ void builder_row(Builder *builder, Label label, Interval range)
 
 Affine builder_column(Builder *builder, Interval bounds, bool integer, Origin origin)
 {
-    LpTerm *term = NEW(builder->arena, LpTerm);
-    *term = (LpTerm){lp_add_column(&builder->result->lp, bounds.min, bounds.max, integer), 1};
     PUSH(builder->arena, builder->result->origins, origin);
-    return (Affine){term, 1, 0};
+    return affine_of_column(builder->arena,
+                            lp_add_column(&builder->result->lp, bounds.min, bounds.max, integer));
 }
 
 Portion builder_portion(Builder *builder, int column, Interval box, const Affine *share)
@@ -76,8 +75,8 @@ Portion builder_portion(Builder *builder, int column, Interval box, const Affine
     double anchor = interval_is_point(box) ? (box.min + box.max) / 2
                     : price_is_zero(price) ? (fabs(box.min) < fabs(box.max) ? box.min : box.max)
                                            : interval_clamp(box, price.anchor);
-    Portion portion = {affine_combine(arena, (Affine){0}, anchor, whole),
-                       affine_combine(arena, (Affine){0}, price_at(price, anchor), whole), false};
+    Portion portion = {affine_scale(arena, anchor, whole),
+                       affine_scale(arena, price_at(price, anchor), whole), false};
     for (int sign = 1; sign >= -1 && !interval_is_point(box); sign -= 2) {
         double length = sign > 0 ? box.max - anchor : anchor - box.min;
         if (length <= NEGLIGIBLE / 10)

@@ -127,14 +127,11 @@ Affine dynamics_value(Arena *arena, const Dynamics *dynamics, int variable)
     const Mld *mld = dynamics->mld;
     int halves = mld->model->variables.items[variable].halves;
     if (halves >= 0) {
-        Affine half =
-            affine_combine(arena, (Affine){0}, 0.5, dynamics_value(arena, dynamics, halves));
+        Affine half = affine_scale(arena, 0.5, dynamics_value(arena, dynamics, halves));
         return affine_combine(arena, half, 0.5, dynamics_value(arena, dynamics, halves + 1));
     }
     int column = mld->column[variable];
     if (column >= mld->column_count)
         return affine_of_row(arena, &mld->outputs[column - mld->blocks[BLOCK_Y].first], false);
-    LpTerm *term = NEW(arena, LpTerm);
-    *term = (LpTerm){column, 1};
-    return (Affine){term, 1, 0};
+    return affine_of_column(arena, column);
 }

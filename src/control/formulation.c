@@ -119,8 +119,7 @@ static void add_equation(Builder *builder, int index, const LpRow *side)
         double coefficient = side_coefficient(side, pivot);
         if (rest.count <= LONGEST_IMAGE &&
             (rest.count - 1) * (other_readers(builder, pivot) - 1) <= MOST_FILL) {
-            builder->result->images[pivot] =
-                affine_combine(builder->arena, (Affine){0}, -1 / coefficient, rest);
+            builder->result->images[pivot] = affine_scale(builder->arena, -1 / coefficient, rest);
             builder->mapped[pivot] = true;
             return;
         }

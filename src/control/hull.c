@@ -9,8 +9,9 @@
 #include <string.h>
 
 #include "control/builder.h"
+#include "tight/shares.h"
 
-enum { MOST_CASES = 64, MOST_COLUMNS = 128 };
+enum { MOST_COLUMNS = 128 };
 
 typedef struct {
     Builder *builder;
@@ -57,31 +58,6 @@ static bool truth_in(const Hull *hull, int index, int binary)
                .min > 0;
 }
 
-/* An equation over the shares: the sum of weights[c] * share c is `value`. */
-typedef struct {
-    double weights[MOST_CASES];
-    Affine value;
-    int pivot; /* the case that it is solved for, or -1 */
-} ShareEquation;
-
-static void eliminate(Hull *hull, ShareEquation *equations, int count, int chosen)
-{
-    Arena *arena = hull->builder->arena;
-    ShareEquation *own = &equations[chosen];
-    own->pivot = -1;
-    for (int c = 0; c < hull->count; c++)
-        if (fabs(own->weights[c]) > 1e-9 && (own->pivot < 0 || fabs(own->weights[c]) == 1))
-            own->pivot = c;
-    for (int i = 0; own->pivot >= 0 && i < count; i++) {
-        double factor = equations[i].weights[own->pivot] / own->weights[own->pivot];
-        if (i == chosen || factor == 0)
-            continue;
-        for (int c = 0; c < hull->count; c++)
-            equations[i].weights[c] -= factor * own->weights[c];
-        equations[i].value = affine_combine(arena, equations[i].value, -factor, own->value);
-    }
-}
-
 /* Solves for as many shares as the binaries determine. The others get columns. */
 static void find_shares(Hull *hull)
 {
@@ -98,22 +74,17 @@ static void find_shares(Hull *hull)
             equations[i].weights[c] = total || truth_in(hull, c, binaries.items[i]);
     }
     bool solved[MOST_CASES] = {false};
-    for (int i = 0; i < count; i++) {
-        eliminate(hull, equations, count, i);
-        if (equations[i].pivot >= 0)
-            solved[equations[i].pivot] = true;
-    }
+    shares_solve(scratch, equations, count, hull->count, solved);
     for (int c = 0; c < hull->count; c++)
         if (!solved[c])
             hull->shares[c] =
                 builder_column(builder, (Interval){0, 1}, false, (Origin){.column = -1});
     for (int i = 0; i < count; i++) {
         const ShareEquation *equation = &equations[i];
-        double scale = equation->pivot >= 0 ? 1 / equation->weights[equation->pivot] : 1;
-        builder_add(builder, scale, equation->value);
+        builder_add(builder, 1, equation->value);
         for (int c = 0; c < hull->count; c++)
             if (!solved[c] && fabs(equation->weights[c]) > 1e-9)
-                builder_add(builder, -scale * equation->weights[c], hull->shares[c]);
+                builder_add(builder, -equation->weights[c], hull->shares[c]);
         if (equation->pivot >= 0)
             hull->shares[equation->pivot] = builder_take(builder);
         else

@@ -12,12 +12,11 @@ static Affine varying_part(const Link *link)
     return link->kind == LINK_SWITCH ? link->jump : (Affine){link->sides[0].terms, 1, 0};
 }
 
-/* Never wider than the link allows, even where rounding has made the two miss each other. */
 static Interval within_link(const Link *link, bool truth, Interval range)
 {
     const LpRow *side = &link->sides[truth];
     Interval allowed = link->kind == LINK_SWITCH ? link->spread : (Interval){side->min, side->max};
-    return (Interval){interval_clamp(allowed, range.min), interval_clamp(allowed, range.max)};
+    return interval_within(allowed, range);
 }
 
 Interval big_m_span(const Domain *domain, const Link *link, bool truth)

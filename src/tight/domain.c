@@ -126,9 +126,7 @@ static void shrink(Domain *domain, int column, Interval after)
  * miss is within the tolerance. */
 static void shrink_towards(Domain *domain, int column, Interval interval)
 {
-    Interval box = domain->box[column];
-    shrink(domain, column,
-           (Interval){interval_clamp(box, interval.min), interval_clamp(box, interval.max)});
+    shrink(domain, column, interval_within(domain->box[column], interval));
 }
 
 bool domain_narrow(Domain *domain, int column, Interval interval)
@@ -354,8 +352,24 @@ Interval domain_range(Domain *domain, Affine sum)
             if (!row || row->count < 2 || row->count > MOST_TERMS_COMBINED)
                 continue;
             Interval span = span_with_row(domain, sum, row, sum.terms[i]);
-            range = (Interval){interval_clamp(range, span.min), interval_clamp(range, span.max)};
+            range = interval_within(range, span);
         }
     }
     return range;
+}
+
+static double tidy(double value, double size)
+{
+    if (fabs(value) <= 2e-13 * size)
+        return 0;
+    double unit = pow(10, 6 - floor(log10(fabs(value))));
+    double rounded = round(value * unit) / unit;
+    return fabs(rounded - value) <= 2e-13 * size ? rounded : value;
+}
+
+Interval interval_tidy(Interval interval)
+{
+    double size = fmax(fabs(interval.min), fabs(interval.max));
+    return isfinite(size) ? (Interval){tidy(interval.min, size), tidy(interval.max, size)}
+                          : interval;
 }

@@ -65,5 +65,7 @@ static inline const LpRow *domain_side(const Domain *domain, const Link *link)
 Interval domain_span(const Domain *domain, Affine sum);
 /* The same, but also over each single row that holds and shares columns with the sum. */
 Interval domain_range(Domain *domain, Affine sum);
+/* Propagation leaves each end a hair outside. This turns 10.0000000000002 back into 10. */
+Interval interval_tidy(Interval interval);
 
 #endif

@@ -11,7 +11,7 @@ typedef struct {
     bool numbers_only;
     int *first_row; /* by item; with next_row, the list of its constraints. -1 ends it */
     int *next_row;
-    Table sums; /* from a sum scaled to begin with 1, to the link that defines its column */
+    Table sums; /* from a sum's direction to the link that defines its column */
 } Reader;
 
 int system_add_column(System *system, const char *name, Interval bounds, int step)
@@ -30,6 +30,29 @@ Affine affine_combine(Arena *arena, Affine a, double scale, Affine b)
         terms[a.count + i] = (LpTerm){b.terms[i].column, scale * b.terms[i].value};
     return (Affine){terms, lp_merge_terms(terms, a.count + b.count),
                     a.constant + scale * b.constant};
+}
+
+Affine affine_scale(Arena *arena, double scale, Affine affine)
+{
+    return affine_combine(arena, (Affine){0}, scale, affine);
+}
+
+Affine affine_of_column(Arena *arena, int column)
+{
+    LpTerm *term = NEW(arena, LpTerm);
+    *term = (LpTerm){column, 1};
+    return (Affine){term, 1, 0};
+}
+
+const void *affine_direction(Arena *arena, Affine affine, size_t *length)
+{
+    double *key = NEW_ARRAY(arena, double, 2 * affine.count);
+    for (int i = 0; i < affine.count; i++) {
+        key[i] = affine.terms[i].column;
+        key[affine.count + i] = affine.terms[i].value / affine.terms[0].value;
+    }
+    *length = 2 * (size_t)affine.count * sizeof *key;
+    return key;
 }
 
 double affine_value(Affine affine, const double *values)
@@ -146,12 +169,8 @@ static LpTerm name_sum(Reader *reader, Affine sum, int item, const char *owner)
     System *system = reader->system;
     if (sum.count == 1)
         return sum.terms[0];
-    size_t length = 2 * (size_t)sum.count * sizeof(double);
-    double *key = arena_alloc(system->arena, length + 1, 1);
-    for (int i = 0; i < sum.count; i++) {
-        key[i] = sum.terms[i].column;
-        key[sum.count + i] = sum.terms[i].value / sum.terms[0].value;
-    }
+    size_t length = 0;
+    const void *key = affine_direction(system->arena, sum, &length);
     int known = table_find(&reader->sums, key, length);
     if (known >= 0) {
         const Link *link = &system->links.items[known];
@@ -195,7 +214,7 @@ static Affine read_branch(const Reader *reader, const Expr *sum)
                : (Affine){0};
 }
 
-static bool reads_output(const Mld *mld, const Expr *sum)
+bool sum_reads_output(const Mld *mld, const Expr *sum)
 {
     for (int i = 0; sum && i < sum->count; i++)
         if (mld->column[sum->operands[i]->variable] >= mld->column_count)
@@ -216,8 +235,8 @@ static void read_switch(Reader *reader, int index, int target)
     Interval then = interval_of(reader, mld->big_m[index][0]);
     Interval otherwise = interval_of(reader, mld->big_m[index][1]);
     Interval spread = {then.min - otherwise.max, then.max - otherwise.min};
-    if (item->explicit_bounds[0] || item->explicit_bounds[1] || reads_output(mld, item->value) ||
-        reads_output(mld, item->otherwise)) {
+    if (item->explicit_bounds[0] || item->explicit_bounds[1] ||
+        sum_reads_output(mld, item->value) || sum_reads_output(mld, item->otherwise)) {
         system_add_row(system, arena_printf(system->arena, "%s.range", name), jump, spread, 0);
         system->links.items[system->links.count - 1].item = index;
     }
@@ -271,8 +290,7 @@ static bool joins_last(const Reader *reader, int item, Affine value)
     return true;
 }
 
-/* Whole multiples of binaries add up to a whole number, so a limit of 1.0001 means 1. */
-static double whole_constant(const System *system, Affine value)
+double system_whole_constant(const System *system, Affine value)
 {
     for (int i = 0; i < value.count; i++)
         if (!system->columns.items[value.terms[i].column].binary ||
@@ -290,7 +308,7 @@ static void read_rows(Reader *reader, int index, int target)
         Affine value = affine_of_row(system->arena, row, reader->numbers_only);
         if (!is_numeric(value))
             continue;
-        value.constant = whole_constant(system, value);
+        value.constant = system_whole_constant(system, value);
         if (target < 0 && joins_last(reader, index, value))
             continue;
         const char *name = target >= 0 ? system->columns.items[target].name

@@ -77,12 +77,23 @@ int system_add_column(System *system, const char *name, Interval bounds, int ste
 int system_define(System *system, const char *name, Affine value, int step);
 void system_add_row(System *system, const char *name, Affine value, Interval range, int step);
 
+/* The constant for value <= 0. Whole multiples of binaries add up to a whole number, so for them a
+ * limit of 1.0001 means 1. */
+double system_whole_constant(const System *system, Affine value);
+
 /* a + scale * b. */
 Affine affine_combine(Arena *arena, Affine a, double scale, Affine b);
+Affine affine_scale(Arena *arena, double scale, Affine affine);
+Affine affine_of_column(Arena *arena, int column);
+/* A key for a Table that multiples of the same terms share. */
+const void *affine_direction(Arena *arena, Affine affine, size_t *length);
 double affine_value(Affine affine, const double *values);
 /* Over the columns w. A coefficient with a symbol is NaN under `numbers_only`. */
 Affine affine_of_row(Arena *arena, const Row *row, bool numbers_only);
 Affine affine_of_sum(Arena *arena, const Mld *mld, const Expr *sum, bool numbers_only);
+
+/* `sum` may be NULL. */
+bool sum_reads_output(const Mld *mld, const Expr *sum);
 
 /* 0 when the column is absent. */
 double side_coefficient(const LpRow *side, int column);
@@ -123,6 +134,12 @@ static inline Interval interval_scale(Interval a, double scale)
 static inline double interval_clamp(Interval a, double value)
 {
     return value < a.min ? a.min : value > a.max ? a.max : value;
+}
+
+/* Like interval_meet, but where rounding has made the two miss each other it is an end of `a`. */
+static inline Interval interval_within(Interval a, Interval b)
+{
+    return (Interval){interval_clamp(a, b.min), interval_clamp(a, b.max)};
 }
 
 #endif

@@ -1,90 +1,246 @@
-/* The tight form. */
+/* The tight form. Probing narrows the columns' intervals, and then the rows of the AD and DA items
+ * are written again, a family at a time. An item keeps its classic rows if they hold a symbol, or
+ * if explicit bounds or those of an output make them a constraint. No variable is added: a larger
+ * hull costs a solver more at each node than it saves in nodes. */
 #include "tight/tight.h"
 
-#include "tight/big_m.h"
-#include "tight/cases.h"
+#include "tight/family.h"
 
-enum { SHORT_ROW = 64 };
+/* A member of another scale would have its tolerances stretched by as much. */
+#define WIDEST_SCALE 1e3
 
 typedef struct {
     Arena *arena; /* the result's */
     Arena *scratch;
     const Mld *classic;
-    Mld *tight;
     const System *system;
     Domain *domain;
-    int *link_of; /* by item: its threshold or switch, from 1 */
-    int subindex;
+    Cases *cases;
+    VECTOR(Family) families;
+    Table family_of;  /* from a sum's direction to its latest family */
+    Rows *rows;       /* by item */
+    bool *rewritten;  /* by item */
+    Table logic_rows; /* those over binaries alone, so that none is written twice */
 } Tightener;
 
-/* value <= 0. */
+static bool keeps_classic_rows(const Tightener *tightener, const Link *link)
+{
+    const Mld *mld = tightener->classic;
+    const Item *item = &mld->model->items.items[link->item];
+    for (int branch = 0; branch < (item->kind == ITEM_DA ? 2 : 1); branch++) {
+        Range range = mld->big_m[link->item][branch];
+        if (item->explicit_bounds[branch] || range.min.symbol || range.max.symbol)
+            return true;
+    }
+    if (item->kind == ITEM_DA &&
+        (sum_reads_output(mld, item->value) || sum_reads_output(mld, item->otherwise) ||
+         mld->column[item->condition->variable] >= mld->column_count))
+        return true;
+    return link->condition >= 0 && domain_truth(tightener->domain, link->condition) >= 0;
+}
+
+static void enrol(Tightener *tightener, const Link *link)
+{
+    const Mld *mld = tightener->classic;
+    const Expr *value = mld->model->items.items[link->item].value;
+    Affine sum = link->kind == LINK_SWITCH
+                     ? link->jump
+                     : affine_of_sum(tightener->scratch, mld, value->operands[0], true);
+    if (sum.count == 0)
+        return;
+    sum.constant = 0;
+    size_t length = 0;
+    const void *key = affine_direction(tightener->scratch, sum, &length);
+    int index = table_find(&tightener->family_of, key, length);
+    Family *family = index >= 0 ? &tightener->families.items[index] : NULL;
+    double scale = family ? sum.terms[0].value / family->sum.terms[0].value : 1;
+    if (!family || family->members.count == MOST_MEMBERS || fabs(scale) > WIDEST_SCALE ||
+        fabs(scale) < 1 / WIDEST_SCALE) {
+        table_put(&tightener->family_of, key, length, tightener->families.count);
+        PUSH(tightener->scratch, tightener->families, ((Family){.sum = sum}));
+        family = &tightener->families.items[tightener->families.count - 1];
+        scale = 1;
+    }
+    PUSH(tightener->scratch, family->members, ((Member){link, scale}));
+}
+
+/* Whether an equal row over binaries alone has been seen; it has been from now on. */
+static bool repeats_logic(Tightener *tightener, Affine value)
+{
+    double *key = NEW_ARRAY(tightener->scratch, double, 2 * value.count + 1);
+    size_t length = 0;
+    key[length++] = value.constant + 0.0;
+    for (int i = 0; i < value.count; i++) {
+        if (!mld_is_binary(tightener->classic, value.terms[i].column))
+            return false;
+        key[length++] = value.terms[i].column;
+        key[length++] = value.terms[i].value;
+    }
+    bool seen = table_find(&tightener->logic_rows, key, length * sizeof *key) >= 0;
+    table_put(&tightener->logic_rows, key, length * sizeof *key, 0);
+    return seen;
+}
+
 static void add_row(Tightener *tightener, int item, Affine value)
 {
+    if (repeats_logic(tightener, value))
+        return;
     Entry *entries = NEW_ARRAY(tightener->arena, Entry, value.count);
     for (int i = 0; i < value.count; i++)
         entries[i] = (Entry){value.terms[i].column, coef_number(value.terms[i].value)};
-    Row row = {entries, value.count, coef_number(value.constant), item, ++tightener->subindex};
-    PUSH(tightener->arena, tightener->tight->constraints, row);
+    Rows *rows = &tightener->rows[item];
+    Row row = {entries, value.count, coef_number(value.constant), item, rows->count + 1};
+    PUSH(tightener->scratch, *rows, row);
 }
 
-static bool add_link_rows(Tightener *tightener, const Link *link)
+static bool rewrite(Tightener *tightener, const Family *family)
 {
-    const Mld *mld = tightener->classic;
-    Arena *scratch = tightener->scratch;
-    if (link->condition >= mld->column_count ||
-        domain_truth(tightener->domain, link->condition) >= 0)
-        return false;
-    Interval ranges[2] = {big_m_range(tightener->domain, link, false),
-                          big_m_range(tightener->domain, link, true)};
-    if (!isfinite(ranges[0].max - ranges[0].min) || !isfinite(ranges[1].max - ranges[1].min))
-        return false;
-    BigM rows[MOST_BIG_M_ROWS];
-    int count = big_m_rows(link, ranges, rows);
-    for (int i = 0; i < count; i++) {
-        const LpRow *side = &link->sides[rows[i].side];
-        Affine sum = {side->terms, side->count, 0};
-        if (link->kind == LINK_THRESHOLD)
-            sum = affine_of_sum(scratch, mld,
-                                mld->model->items.items[link->item].value->operands[0], true);
-        sum.constant = -(isinf(rows[i].range.min) ? rows[i].range.max : rows[i].range.min);
-        sum = affine_combine(scratch, sum, rows[i].slope,
-                             (Affine){&(LpTerm){link->condition, 1}, 1, 0});
-        add_row(tightener, link->item,
-                affine_combine(scratch, (Affine){0}, isinf(rows[i].range.min) ? 1 : -1, sum));
+    Arena *arena = arena_child(tightener->scratch);
+    TightRows rows = {0};
+    bool done = family_rows(arena, tightener->domain, tightener->cases, family, &rows);
+    for (int i = 0; i < rows.count; i++)
+        add_row(tightener, rows.items[i].item, rows.items[i].value);
+    for (int i = 0; done && i < family->members.count; i++)
+        tightener->rewritten[family->members.items[i].link->item] = true;
+    arena_free(arena);
+    return done;
+}
+
+/* The whole family if it can be, else its thresholds and its switches apart, else each alone. */
+static void rewrite_family(Tightener *tightener, const Family *family)
+{
+    if ((1 || family->members.count == 1) &&
+        (rewrite(tightener, family) || family->members.count == 1))
+        return;
+    for (LinkKind kind = LINK_THRESHOLD; kind <= LINK_SWITCH; kind++) {
+        Family part = {.sum = family->sum};
+        for (int i = 0; i < family->members.count; i++)
+            if (family->members.items[i].link->kind == kind)
+                PUSH(tightener->scratch, part.members, family->members.items[i]);
+        if (1 && part.members.count > 1 && part.members.count < family->members.count &&
+            rewrite(tightener, &part))
+            continue;
+        for (int i = 0; i < part.members.count; i++) {
+            Member member = part.members.items[i];
+            Family single = {affine_scale(tightener->scratch, member.scale, family->sum),
+                             {&(Member){member.link, 1}, 1, 1}};
+            rewrite(tightener, &single);
+        }
     }
-    return true;
+}
+
+/* Branches that differ by a constant make an equation. */
+static void rewrite_equation(Tightener *tightener, const Link *link)
+{
+    Affine value = {link->sides[0].terms, link->sides[0].count, -link->sides[0].min};
+    add_row(tightener, link->item, value);
+    add_row(tightener, link->item, affine_scale(tightener->scratch, -1, value));
+    tightener->rewritten[link->item] = true;
+}
+
+static void rewrite_links(Tightener *tightener)
+{
+    const System *system = tightener->system;
+    const Item *items = tightener->classic->model->items.items;
+    for (int i = 0; i < system->links.count; i++) {
+        const Link *link = &system->links.items[i];
+        if (link->condition >= 0 && !keeps_classic_rows(tightener, link))
+            enrol(tightener, link);
+        else if (link->kind == LINK_EQUATION && items[link->item].kind == ITEM_DA &&
+                 !keeps_classic_rows(tightener, link))
+            rewrite_equation(tightener, link);
+    }
+    for (int i = 0; i < tightener->families.count; i++)
+        rewrite_family(tightener, &tightener->families.items[i]);
+}
+
+/* False when the model has no step at all. */
+static bool narrow_domain(Tightener *tightener)
+{
+    Domain *domain = tightener->domain;
+    bool possible = domain_settle(domain);
+    domain_focus(domain, 0);
+    bool *probed = NEW_ARRAY(tightener->scratch, bool, tightener->system->columns.count);
+    for (int i = 0; possible && i < tightener->system->links.count; i++) {
+        int condition = tightener->system->links.items[i].condition;
+        if (condition >= 0 && !probed[condition]) {
+            probed[condition] = true;
+            possible = cases_probe(tightener->cases, condition);
+        }
+    }
+    return possible;
+}
+
+static void narrow_bounds(const Tightener *tightener, Mld *tight)
+{
+    const Mld *classic = tightener->classic;
+    tight->bounds = COPY_ARRAY(tightener->arena, classic->bounds, classic->model->variables.count);
+    for (int j = classic->blocks[BLOCK_Z].first; j < classic->column_count; j++) {
+        Range declared = classic->model->variables.items[classic->variable[j]].bounds;
+        Range *range = &tight->bounds[classic->variable[j]];
+        if (coef_is_finite(declared.min) || coef_is_finite(declared.max) || range->min.symbol ||
+            range->max.symbol)
+            continue;
+        Interval known = {range->min.value, range->max.value};
+        known = interval_within(known, interval_tidy(tightener->domain->box[j]));
+        *range = (Range){coef_number(known.min), coef_number(known.max)};
+    }
+}
+
+/* Rounds the limits of rows over binaries, and makes those rows known. */
+static void round_logic(Tightener *tightener, Rows *rows)
+{
+    for (int i = 0; i < rows->count; i++) {
+        Row *row = &rows->items[i];
+        ItemKind kind = tightener->classic->model->items.items[row->item].kind;
+        Affine value = affine_of_row(tightener->scratch, row, true);
+        if ((kind != ITEM_MUST && kind != ITEM_LOGIC) || isnan(value.constant))
+            continue;
+        value.constant = system_whole_constant(tightener->system, value);
+        row->constant = coef_number(value.constant);
+        repeats_logic(tightener, value);
+    }
+}
+
+/* An item's new rows stand where its classic ones did. */
+static Rows merge_rows(const Tightener *tightener, Rows classic)
+{
+    Rows merged = {0};
+    for (int i = 0; i < classic.count; i++) {
+        int item = classic.items[i].item;
+        if (!tightener->rewritten[item])
+            PUSH(tightener->arena, merged, classic.items[i]);
+        for (int k = 0; k < tightener->rows[item].count; k++)
+            PUSH(tightener->arena, merged, tightener->rows[item].items[k]);
+        tightener->rows[item].count = 0;
+    }
+    return merged;
 }
 
 Mld *mld_tighten(const Mld *classic)
 {
     Arena *arena = classic->model->arena;
     Arena *scratch = arena_child(arena);
+    Mld *tight = COPY_ARRAY(arena, classic, 1);
     int width = 0;
-    Tightener tightener = {.arena = arena, .scratch = scratch, .classic = classic};
-    tightener.tight = COPY_ARRAY(arena, classic, 1);
-    tightener.system = system_of_step(scratch, classic, true, &width);
+    Tightener tightener = {arena,
+                           scratch,
+                           classic,
+                           system_of_step(scratch, classic, true, &width),
+                           .family_of = {.arena = scratch},
+                           .logic_rows = {.arena = scratch}};
     tightener.domain = domain_new(scratch, tightener.system);
-    tightener.link_of = NEW_ARRAY(scratch, int, classic->model->items.count);
-    if (!domain_settle(tightener.domain)) {
-        arena_free(scratch);
-        return tightener.tight;
-    }
-    domain_focus(tightener.domain, 0);
-    for (int i = 0; i < tightener.system->links.count; i++)
-        if (tightener.system->links.items[i].condition >= 0)
-            tightener.link_of[tightener.system->links.items[i].item] = i + 1;
-    tightener.tight->constraints = (Rows){0};
-    bool replaced = false;
-    for (int i = 0; i < classic->constraints.count; i++) {
-        Row row = classic->constraints.items[i];
-        if (row.subindex == 1) {
-            int link = tightener.link_of[row.item];
-            tightener.subindex = 0;
-            replaced = link && add_link_rows(&tightener, &tightener.system->links.items[link - 1]);
-        }
-        if (!replaced)
-            PUSH(arena, tightener.tight->constraints, row);
+    tightener.cases = cases_new(scratch, tightener.domain);
+    tightener.rows = NEW_ARRAY(scratch, Rows, classic->model->items.count);
+    tightener.rewritten = NEW_ARRAY(scratch, bool, classic->model->items.count);
+    if (classic->constraints.count > 0 && narrow_domain(&tightener)) {
+        Rows rows = classic->constraints;
+        rows.items = COPY_ARRAY(scratch, rows.items, rows.count);
+        round_logic(&tightener, &rows);
+        rewrite_links(&tightener);
+        tight->constraints = merge_rows(&tightener, rows);
+        narrow_bounds(&tightener, tight);
     }
     arena_free(scratch);
-    return tightener.tight;
+    return tight;
 }

@@ -1,0 +1,140 @@
+/* --form=tight: the same steps as the classic rows, with a smaller relaxation. */
+#include "control/random_model.h"
+#include "lp/lp.h"
+#include "support.h"
+#include "tight/system.h"
+#include "tight/tight.h"
+
+static const char *model_with(const char *parameters, const char *implementation)
+{
+    return arena_printf(test_arena(),
+                        "SYSTEM m { INTERFACE { STATE { REAL x [-10, 10], v [-10, 10]; }\n"
+                        "INPUT { BOOL a, b, c; } PARAMETER { %s } } IMPLEMENTATION {\n"
+                        "AUX { REAL p, q, r; BOOL d, e; } %s\n"
+                        "CONTINUOUS { x = p; v = q + r; } } }",
+                        parameters, implementation);
+}
+
+static Lp step_program(Arena *arena, const Mld *mld)
+{
+    Lp lp = {.arena = arena};
+    for (int j = 0; j < mld->column_count; j++) {
+        Range bounds = mld->model->variables.items[mld->variable[j]].bounds;
+        lp_add_column(&lp, bounds.min.value, bounds.max.value, mld_is_binary(mld, j));
+    }
+    for (int i = 0; i < mld->constraints.count; i++) {
+        Affine row = affine_of_row(arena, &mld->constraints.items[i], false);
+        lp_add_row(&lp, row.terms, row.count, -INFINITY, -row.constant);
+    }
+    return lp;
+}
+
+/* The least value of a variable in the relaxation, where x is `x`. */
+static double relaxed_least(const Mld *mld, const char *name, double x)
+{
+    Lp lp = step_program(test_arena(), mld);
+    lp.columns.items[0].min = lp.columns.items[0].max = x;
+    lp.columns.items[mld->column[variable_named(mld->model, name)]].cost = 1;
+    return lp_solve(&lp, (LpOptions){.relax = true}).cost;
+}
+
+static void a_convex_curve_needs_no_branching(void **state)
+{
+    (void)state;
+    const Mld *classic =
+        must_compile(model_with("", "AD { d = x >= 1; e = x >= 4; } LINEAR { p = q + r - x; }\n"
+                                    "DA { q = { IF d THEN 2*(x - 1) }; r = { IF e THEN x - 4 }; }"))
+            .mld;
+    const Mld *tight = mld_tighten(classic);
+    assert_true(tight->constraints.count <= 8 && classic->constraints.count == 14);
+    for (int x = -8; x <= 8; x += 2) {
+        double exact = 2 * fmax(x - 1, 0) + fmax(x - 4, 0) - x;
+        assert_near(relaxed_least(tight, "p", x), exact, 1e-5);
+        assert_true(relaxed_least(classic, "p", x) < exact - 0.1);
+    }
+}
+
+static void exactly_one_gear_carries_the_whole_sum(void **state)
+{
+    (void)state;
+    const Mld *classic =
+        must_compile(model_with("", "DA { q = { IF a THEN x }; r = { IF b THEN 2*x }; }\n"
+                                    "LINEAR { p = q + r/2; } MUST { (REAL a) + (REAL b) <= 1.001;\n"
+                                    "(REAL a) + (REAL b) >= 0.999; }"))
+            .mld;
+    assert_near(relaxed_least(mld_tighten(classic), "p", 3), 3, 1e-9);
+    assert_true(relaxed_least(classic, "p", 3) < 0);
+}
+
+static void constants_come_from_the_difference_of_the_branches(void **state)
+{
+    (void)state;
+    const Mld *classic = must_compile(model_with("", "DA { p = { IF a THEN x + 0.1*v ELSE x };\n"
+                                                     "q = { IF b THEN x + 1 ELSE x }; }"))
+                             .mld;
+    const Mld *tight = mld_tighten(classic);
+    assert_near(relaxed_least(tight, "p", 3), 2, 1e-9);
+    assert_near(relaxed_least(tight, "q", 3), 3, 1e-9);
+    assert_int_equal(tight->constraints.count, 6);
+}
+
+static void symbols_and_explicit_bounds_keep_classic_rows(void **state)
+{
+    (void)state;
+    const Mld *classic =
+        must_compile(model_with("REAL k;", "AD { d = x >= k; e = x <= 1 [-5, 5, 1e-6]; }\n"
+                                           "DA { p = { IF d THEN k*x ELSE x }; }"))
+            .mld;
+    const Mld *tight = mld_tighten(classic);
+    assert_int_equal(tight->constraints.count, classic->constraints.count);
+    for (int i = 0; i < classic->constraints.count; i++)
+        assert_ptr_equal(tight->constraints.items[i].entries,
+                         classic->constraints.items[i].entries);
+}
+
+static void check_rows_are_numbered(const Mld *mld)
+{
+    for (int i = 0; i < mld->constraints.count; i++) {
+        const Row *row = &mld->constraints.items[i];
+        assert_in_range(row->item, 0, mld->model->items.count - 1);
+        assert_int_equal(row->subindex,
+                         i > 0 && row[-1].item == row->item ? row[-1].subindex + 1 : 1);
+    }
+}
+
+static void verify_proves_random_models(void **state)
+{
+    (void)state;
+    for (int seed = 0; seed < 60; seed++) {
+        Arena *arena = arena_child(test_arena());
+        const char *text = random_model(arena, &(Dice){(uint64_t)seed}, true);
+        check_rows_are_numbered(
+            mld_tighten(compile_text(arena, text, (Options){.constants = CONSTANTS_DIRECT}).mld));
+        write_file("random.hys", text);
+        Run result = run("mldc verify -5 --form=tight random.hys");
+        if (result.status != 0)
+            fail_msg("seed %d:\n%s\n%s%s", seed, text, result.out, result.err);
+        arena_free(arena);
+    }
+}
+
+static void a_model_without_steps_keeps_its_rows(void **state)
+{
+    (void)state;
+    const Mld *classic = must_compile(model_with("", "AD { d = x >= 1; } MUST { d; x <= 0; }")).mld;
+    Lp lp = step_program(test_arena(), mld_tighten(classic));
+    assert_int_equal(lp_solve(&lp, (LpOptions){0}).status, LP_INFEASIBLE);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_convex_curve_needs_no_branching),
+        cmocka_unit_test(exactly_one_gear_carries_the_whole_sum),
+        cmocka_unit_test(constants_come_from_the_difference_of_the_branches),
+        cmocka_unit_test(symbols_and_explicit_bounds_keep_classic_rows),
+        cmocka_unit_test(verify_proves_random_models),
+        cmocka_unit_test(a_model_without_steps_keeps_its_rows),
+    };
+    return RUN_TESTS(tests);
+}
