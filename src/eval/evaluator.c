@@ -64,7 +64,7 @@ static Total total_of(Evaluator *evaluator, const Expr *sum, bool only_held)
     return total;
 }
 
-static bool relation_holds(Relation relation, double difference)
+static bool sign_satisfies(Relation relation, double difference)
 {
     switch (relation) {
     case RELATION_LE:
@@ -86,12 +86,12 @@ static bool compare(Evaluator *evaluator, const Expr *comparison)
     double eps = comparison->constant.value;
     double error = fmin(rounding_error(eps, f.size), eps / 10);
     if (fabs(f.value) <= error)
-        return relation_holds(relation, 0);
+        return sign_satisfies(relation, 0);
 
     bool banded_side = relation != (f.value > 0 ? RELATION_LT : RELATION_LE);
     if (banded_side && fabs(f.value) < eps - error && evaluator->in_band < 0)
         evaluator->in_band = evaluator->item;
-    return relation_holds(relation, f.value);
+    return sign_satisfies(relation, f.value);
 }
 
 static double extremum(Evaluator *evaluator, const Expr *expr, bool largest)
@@ -158,7 +158,7 @@ static double compute(Evaluator *evaluator, const Expr *expr)
     case EXPR_COMPARE:
         return compare(evaluator, expr);
     case EXPR_RELATE:
-        return relation_holds(expr->relation, difference(evaluator, expr));
+        return sign_satisfies(expr->relation, difference(evaluator, expr));
     }
     return NAN;
 }
@@ -171,7 +171,7 @@ static bool constraint_holds(Evaluator *evaluator, const Expr *constraint)
         return value_of(evaluator, constraint) == 1;
     Total f = total_of(evaluator, constraint->operands[0], false);
     return fabs(f.value) <= rounding_error(evaluator->model->epsilon.value, f.size) ||
-           relation_holds(constraint->relation, f.value);
+           sign_satisfies(constraint->relation, f.value);
 }
 
 static double item_value(Evaluator *evaluator, const Item *item)

@@ -19,16 +19,15 @@ static void add_to_group(Names *names, const char *name, int variable)
     Arena *arena = names->places.arena;
     int place = table_find_name(&names->places, name);
     if (place < 0) {
-        place = names->groups.count;
+        place = (int)names->places.count;
         table_put_name(&names->places, name, place);
-        PUSH(arena, names->groups, (Ints){0});
     }
-    PUSH(arena, names->groups.items[place], variable);
+    PUSH(arena, names->groups[place], variable);
 }
 
 Names names_of(Arena *arena, const Model *model)
 {
-    Names names = {.places = {.arena = arena}};
+    Names names = {{.arena = arena}, NEW_ARRAY(arena, Ints, 2 * model->variables.count)};
     for (int id = 0; id < model->variables.count; id++) {
         const char *name = model->variables.items[id].name;
         const char *array = array_name(arena, name);
@@ -47,7 +46,7 @@ Ints names_find(const Names *names, const char *name)
         if (!strchr(" \t\n", *c))
             tight[length++] = *c;
     int place = table_find(&names->places, tight, length);
-    return place < 0 ? (Ints){0} : names->groups.items[place];
+    return place < 0 ? (Ints){0} : names->groups[place];
 }
 
 const char *nearest_variable(Arena *arena, const Model *model, Ints variables, const char *name)

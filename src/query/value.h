@@ -7,7 +7,7 @@
 /* Finds a model's variables by name. An array's name stands for all of its entries. */
 typedef struct {
     Table places;
-    VECTOR(Ints) groups;
+    Ints *groups; /* by place */
 } Names;
 
 Names names_of(Arena *arena, const Model *model);

@@ -30,6 +30,7 @@ typedef struct {
     Trace *trace;
     double *values;
     Readings readings; /* of x, u and y */
+    bool at_rest;      /* the evaluator agrees */
     Uniqueness uniqueness;
     double *min, *max; /* by reading, over all equilibria; NULL when not known */
 } Search;
@@ -226,21 +227,23 @@ static void add_equilibrium(const Search *search, json_t *answer)
     }
 }
 
-/* `reason` is NULL when there is an equilibrium. */
+/* `reason` says why there is no equilibrium to show. */
 static Outcome conclude(const Search *search, Outcome outcome, const char *reason)
 {
     Query *query = search->query;
-    const char *status = !reason ? "found" : outcome == OUTCOME_REFUTED ? "none" : "undecided";
+    const char *status = search->at_rest              ? "found"
+                         : outcome == OUTCOME_REFUTED ? "none"
+                                                      : "undecided";
     if (query->json) {
         json_t *answer = document_keep(query->arena, json_object());
         document_set(query->arena, answer, "status", json_string(status));
-        if (reason)
+        if (!search->at_rest)
             document_set(query->arena, answer, "reason", document_string(query->arena, reason));
         else
             add_equilibrium(search, answer);
         put_document(&query->text, answer);
         put_char(&query->text, '\n');
-    } else if (reason) {
+    } else if (!search->at_rest) {
         put_format(&query->text, "%s: %s.\n",
                    outcome == OUTCOME_REFUTED ? "There is no equilibrium" : "Undecided", reason);
     } else {
@@ -287,7 +290,8 @@ static Outcome describe(Search *search, const double *point)
         point = nearest_point(search, point);
     search->values = trace_add_row(search->trace);
     step_scatter(query->arena, search->problem.mld, point, search->values, NULL);
-    if (!replay(search))
+    search->at_rest = replay(search);
+    if (!search->at_rest)
         return conclude(search, OUTCOME_UNDECIDED,
                         "the solver's point is not at rest when the statements are run from it");
 
