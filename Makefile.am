@@ -30,6 +30,7 @@ include src/lp/local.am
 include src/syntax/local.am
 include grammar/local.am
 include src/model/local.am
+include src/elaborate/local.am
 include src/eval/local.am
 include src/unroll/local.am
 include src/mld/local.am

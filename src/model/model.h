@@ -124,6 +124,7 @@ typedef struct {
     bool has_value;         /* else the user gives it when running the output */
     const Coef *definition; /* column-major; when has_value. May depend on other parameters */
     const Coef *entries;    /* what a use stands for: the definition, or an OP_PARAMETER */
+    const Range *bounds;    /* of each entry, as declared; or NULL */
     Span declaration;       /* no place for the predefined pi and MLD_epsilon */
     int first_use;
 } Parameter;

@@ -1,0 +1,234 @@
+/* Sums, products and powers. Whatever holds a variable must stay affine. */
+#include "elaborate/elaborator.h"
+
+Coef checked(Elaborator *elaborator, const Node *node, Coef coef)
+{
+    if (isnan(coef.value) && !coef.symbol)
+        fail(elaborator, node, "'%s' is not a real number", quote(elaborator, node));
+    if (isinf(coef.value) && !elaborator->infinite)
+        fail(elaborator, node, "'%s' overflows: its value is not finite", quote(elaborator, node));
+    return coef;
+}
+
+static const Expr *checked_sum(Elaborator *elaborator, const Node *node, const Expr *sum)
+{
+    checked(elaborator, node, sum->constant);
+    for (int i = 0; i < sum->count; i++)
+        checked(elaborator, node, sum->coefs[i]);
+    return sum;
+}
+
+Cell finish_sum(Elaborator *elaborator, const Node *node)
+{
+    Sum *sum = &elaborator->sum;
+    if (sum->operands.count)
+        return cell_of(checked_sum(elaborator, node, sum_finish(sum)));
+    Coef constant = sum->constant;
+    sum->constant = coef_number(0);
+    return (Cell){checked(elaborator, node, constant), NULL};
+}
+
+const Expr *cell_sum(Elaborator *elaborator, const Node *node, Cell cell)
+{
+    const Expr *sum = sum_of_one(&elaborator->sum, cell.coef, cell.expr);
+    return sum == cell.expr ? sum : checked_sum(elaborator, node, sum);
+}
+
+Value evaluate_sum(Elaborator *elaborator, const Node *node)
+{
+    Value *terms = NEW_ARRAY(elaborator->scratch, Value, node->count);
+    Value *term = terms;
+    Value result = {0};
+    EACH_FROM (operand, node->first) {
+        *term = evaluate_real(elaborator, operand);
+        if (term == terms)
+            result = value_new(elaborator, node, TYPE_REAL, term->rows, term->columns);
+        else if (!same_shape(result, *term) && value_count(*term) != 1)
+            result = value_matching(elaborator, operand, TYPE_REAL, result, *term);
+        term++;
+    }
+    pool_spend(elaborator->pool, (long)value_count(result) * node->count / 8);
+    for (int i = 0; i < value_count(result); i++) {
+        term = terms;
+        EACH_FROM (operand, node->first) {
+            Cell cell = value_cell(*term++, i);
+            if (operand != node->first && operand->sign == SIGN_MINUS)
+                cell.coef = coef_negate(elaborator->symbols, cell.coef);
+            sum_add(&elaborator->sum, cell.coef, cell.expr);
+        }
+        result.cells[i] = finish_sum(elaborator, node);
+    }
+    return result;
+}
+
+Value evaluate_negation(Elaborator *elaborator, const Node *node)
+{
+    const Node *operand = node->first;
+    Value value = operand->kind == NODE_POWER && !operand->grouped
+                      ? evaluate_power(elaborator, operand, true)
+                      : evaluate_real(elaborator, operand);
+    Value result = value_new(elaborator, node, TYPE_REAL, value.rows, value.columns);
+    for (int i = 0; i < value_count(value); i++)
+        result.cells[i] =
+            (Cell){coef_negate(elaborator->symbols, value.cells[i].coef), value.cells[i].expr};
+    return result;
+}
+
+static _Noreturn void fail_not_affine(Elaborator *elaborator, const Node *node, const char *why)
+{
+    fail(elaborator, node, "'%s' is not affine: it %s", quote(elaborator, node), why);
+}
+
+static void require_one_constant(Elaborator *elaborator, const Node *node, Cell a, Cell b)
+{
+    if (!a.expr || !b.expr)
+        return;
+    if (a.expr->type == TYPE_BOOL || b.expr->type == TYPE_BOOL)
+        hint(elaborator, "to switch a value on and off, use DA: z = { IF d THEN x };");
+    fail_not_affine(elaborator, node, "multiplies two variables");
+}
+
+static Cell multiply_cells(Elaborator *elaborator, const Node *node, Cell a, Cell b)
+{
+    require_one_constant(elaborator, node, a, b);
+    return (Cell){checked(elaborator, node, coef_multiply(elaborator->symbols, a.coef, b.coef)),
+                  a.expr ? a.expr : b.expr};
+}
+
+static Cell divide_cells(Elaborator *elaborator, const Node *node, Cell a, Cell b)
+{
+    if (b.expr)
+        fail_not_affine(elaborator, node, "divides by a variable");
+    if (b.coef.value == 0)
+        fail(elaborator, node, "'%s' divides by zero", quote(elaborator, node));
+    a.coef = checked(elaborator, node, coef_apply(elaborator->symbols, OP_DIVIDE, a.coef, b.coef));
+    return a;
+}
+
+static Cell raise_cell(Elaborator *elaborator, const Node *node, Cell a, Cell b)
+{
+    if (a.expr && !b.expr && coef_is(b.coef, 1))
+        return a;
+    if (a.expr || b.expr)
+        fail_not_affine(elaborator, node, "has a variable in a power");
+    if (a.coef.value == 0 && b.coef.value < 0)
+        fail(elaborator, node, "'%s' divides by zero", quote(elaborator, node));
+    if (a.coef.value < 0 && b.coef.value > floor(b.coef.value))
+        fail(elaborator, node, "'%s' is not a real number", quote(elaborator, node));
+    a.coef = checked(elaborator, node, coef_apply(elaborator->symbols, OP_POWER, a.coef, b.coef));
+    return a;
+}
+
+typedef Cell CellOperation(Elaborator *elaborator, const Node *node, Cell a, Cell b);
+
+static Value each_entry(Elaborator *elaborator, const Node *node, CellOperation *operation, Value a,
+                        Value b)
+{
+    Value result = value_matching(elaborator, node, TYPE_REAL, a, b);
+    for (int i = 0; i < value_count(result); i++)
+        result.cells[i] = operation(elaborator, node, value_cell(a, i), value_cell(b, i));
+    return result;
+}
+
+static bool is_zero(Cell cell)
+{
+    return !cell.expr && coef_is(cell.coef, 0);
+}
+
+static Value multiply_matrices(Elaborator *elaborator, const Node *node, Value a, Value b)
+{
+    if (a.columns != b.rows) {
+        if (same_shape(a, b))
+            hint(elaborator, "the product of entries is written .*");
+        fail(elaborator, node, "a %dx%d matrix cannot multiply a %dx%d one", a.rows, a.columns,
+             b.rows, b.columns);
+    }
+    Value result = value_new(elaborator, node, TYPE_REAL, a.rows, b.columns);
+    pool_spend(elaborator->pool, (long)value_count(result) * a.columns / 8);
+    for (int entry = 0; entry < value_count(result); entry++) {
+        const Cell *row = a.cells + entry % a.rows;
+        const Cell *column = b.cells + (long)(entry / a.rows) * b.rows;
+        for (long k = 0; k < a.columns; k++)
+            require_one_constant(elaborator, node, row[k * a.rows], column[k]);
+        for (long k = 0; k < a.columns; k++) {
+            Cell left = row[k * a.rows];
+            if (!is_zero(left) && !is_zero(column[k]))
+                sum_add(&elaborator->sum,
+                        coef_multiply(elaborator->symbols, left.coef, column[k].coef),
+                        left.expr ? left.expr : column[k].expr);
+        }
+        result.cells[entry] = finish_sum(elaborator, node);
+    }
+    return result;
+}
+
+Value evaluate_product(Elaborator *elaborator, const Node *node)
+{
+    Value result = evaluate_real(elaborator, node->first);
+    EACH_FROM (operand, node->first->next) {
+        Value factor = evaluate_real(elaborator, operand);
+        bool scalar = value_count(factor) == 1;
+        if (operand->sign == SIGN_OVER && !scalar) {
+            hint(elaborator, "the quotient of entries is written ./");
+            fail(elaborator, operand, "a divisor must be a scalar, not %dx%d", factor.rows,
+                 factor.columns);
+        }
+        if (operand->sign == SIGN_OVER || operand->sign == SIGN_EACH_OVER)
+            result = each_entry(elaborator, node, divide_cells, result, factor);
+        else if (operand->sign == SIGN_EACH_TIMES || scalar || value_count(result) == 1)
+            result = each_entry(elaborator, node, multiply_cells, result, factor);
+        else
+            result = multiply_matrices(elaborator, node, result, factor);
+    }
+    return result;
+}
+
+/* By repeated squaring. */
+static Value raise_matrix(Elaborator *elaborator, const Node *node, Value base, Value exponent)
+{
+    if (base.rows != base.columns || value_count(exponent) != 1) {
+        hint(elaborator, "the power of entries is written .^");
+        fail(elaborator, node, "^ needs a square matrix and a scalar, not %dx%d and %dx%d",
+             base.rows, base.columns, exponent.rows, exponent.columns);
+    }
+    double power = cell_known(elaborator, node->last, exponent.cells[0], "the power of a matrix");
+    if (power < 0 || power > 1e9 || power != floor(power))
+        fail(elaborator, node, "the power of a matrix is a whole number from 0 to 1e9, not %.15g",
+             power);
+    Value result = value_new(elaborator, node, TYPE_REAL, base.rows, base.rows);
+    for (int i = 0; i < value_count(base); i += base.rows + 1)
+        result.cells[i].coef = coef_number(1);
+    for (long bits = (long)power; bits; bits /= 2) {
+        if (bits % 2)
+            result = multiply_matrices(elaborator, node, result, base);
+        if (bits > 1)
+            base = multiply_matrices(elaborator, node, base, base);
+    }
+    return result;
+}
+
+/* HYSDEL 2 reads -k^2 as (-k)^2, and refuses it for k > 0. For any other k it would differ. */
+static void warn_of_negated_power(Elaborator *elaborator, const Node *node, Value base)
+{
+    if (value_count(base) != 1 || base.cells[0].expr || base.cells[0].coef.value >= 0)
+        return;
+    const char *text = quote(elaborator, node);
+    report_warning(elaborator->diagnostics, node->span,
+                   "-%s means -(%s) here, as in MATLAB; HYSDEL 2 negates the base", text, text);
+    report_hint(elaborator->diagnostics, "add parentheses to say which is meant");
+}
+
+Value evaluate_power(Elaborator *elaborator, const Node *node, bool negated)
+{
+    Value result = evaluate_real(elaborator, node->first);
+    if (negated)
+        warn_of_negated_power(elaborator, node, result);
+    EACH_FROM (operand, node->first->next) {
+        Value exponent = evaluate_real(elaborator, operand);
+        bool scalars = value_count(result) == 1 && value_count(exponent) == 1;
+        result = scalars || operand->sign == SIGN_EACH_POWER
+                     ? each_entry(elaborator, node, raise_cell, result, exponent)
+                     : raise_matrix(elaborator, node, result, exponent);
+    }
+    return result;
+}

@@ -1,0 +1,252 @@
+/* What the files of elaboration share. The phases are listed in elaborate.c.
+ *
+ * An expression of the source evaluates to a Value: a matrix of scalar cells. An error abandons the
+ * statement or declaration at hand, by `fail`, and elaboration goes on with the next.
+ */
+#ifndef MLDC_ELABORATE_ELABORATOR_H
+#define MLDC_ELABORATE_ELABORATOR_H
+
+#include "model/model.h"
+#include "model/sum.h"
+#include "syntax/parse.h"
+
+/* A real cell is coef * expr, or the constant coef when expr is NULL. A truth cell is its expr. */
+typedef struct {
+    Coef coef;
+    const Expr *expr;
+} Cell;
+
+typedef struct {
+    Type type;
+    int rows, columns;
+    Cell *cells; /* column-major; shared, so never changed */
+} Value;
+
+typedef struct Scope Scope;
+typedef struct Binding Binding;
+typedef struct Elaborator Elaborator;
+
+typedef enum { BINDING_PARAMETER, BINDING_VARIABLE, BINDING_INDEX, BINDING_INSTANCE } BindingKind;
+
+/* What a name stands for. A declared integral has a binding too, though no name leads to it. */
+struct Binding {
+    BindingKind kind;
+    Scope *scope;
+    const char *name; /* with the path of its instance */
+    Span span;
+    Type type;
+    Kind role; /* a variable: as its own file declares it */
+    const Node *declared;
+    const Node *shape; /* the first dimension, which leads to the second; or NULL */
+    const Node *bounds;
+    const Node *attributes; /* the first, which leads to the rest; or NULL */
+
+    const Node *given; /* a parameter's value, read in given_in; or NULL */
+    Scope *given_in;
+    bool from_outside;      /* by -D or --params */
+    bool lay_as_row;        /* that value is a bare list, in place of a row */
+    const Binding *follows; /* the parameter whose value replaces this one's */
+    int vertex;             /* among the elaborator's parameters */
+    int parameter;          /* among the model's */
+
+    const Node *module; /* an instance: the name of its module */
+    Scope *instance;
+    bool ready;  /* it has its value; an index has one inside its loop */
+    bool broken; /* its error has been reported */
+    Value value;
+};
+
+typedef VECTOR(Binding *) Bindings;
+
+/* The top model, or an instance of a module. */
+struct Scope {
+    Elaborator *elaborator;
+    const Scope *parent;
+    const Instance *instance;
+    const Node *system;
+    int depth;
+    Table names; /* into `bindings` */
+    Bindings bindings;
+    Statement *statements; /* by ordinal */
+    int first_group;
+};
+
+/* What elaboration knows of a variable, beyond what the model keeps. */
+typedef struct {
+    Kind role;
+    const Scope *scope;
+    int integral;  /* the state that holds its integral, or -1 */
+    int integrand; /* the variable whose integral it is, or -1 */
+} Facts;
+
+/* `left = right` between two variables, of which one is a port of an instance. */
+typedef struct {
+    int sides[2];
+    const Statement *statement;
+} Connection;
+
+struct Elaborator {
+    Model *model;
+    ExprPool *pool;
+    Symbols *symbols;
+    Diagnostics *diagnostics;
+    Arena *arena;
+    Arena *scratch; /* for values; lasts for one attempt */
+    Sum sum;
+
+    VECTOR(Scope *) scopes; /* the top model, then its instances depth first */
+    Scope predefined;
+    Bindings parameters;
+    VECTOR(Facts) facts; /* by variable */
+    VECTOR(Connection) connections;
+    bool incomplete; /* a section was not read, so names may be missing */
+    int groups;
+    int give_ups;  /* attempts abandoned so far */
+    long declared; /* names and scalars so far */
+    long turns;    /* of loops so far */
+    long steps;    /* nodes evaluated so far */
+
+    Scope *scope;          /* where names are looked up */
+    Bindings loops;        /* the indices of the loops around */
+    const char *constant;  /* what is being evaluated, if it may hold no variable */
+    bool infinite;         /* inf is allowed */
+    bool frozen;           /* the model is finished: a condition may add nothing to it */
+    const Node *threshold; /* the comparison of an AD item, kept even between constants */
+    int comparisons;       /* how many have been evaluated */
+    const char *hint;      /* for the next error */
+    bool failed;           /* the escape under way abandons only the attempt */
+};
+
+/* failure.c */
+typedef void Step(Elaborator *elaborator, void *subject);
+/* Runs a step with fresh scratch memory. False if it failed. */
+bool attempt(Elaborator *elaborator, Step *step, void *subject);
+void hint(Elaborator *elaborator, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void complain(Elaborator *elaborator, Span span, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+_Noreturn void fail(Elaborator *elaborator, const Node *node, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+/* For what follows from an error that has been reported. */
+_Noreturn void give_up(Elaborator *elaborator);
+const char *quote(Elaborator *elaborator, const Node *node);
+
+/* scope.c and modules.c */
+void open_scopes(Elaborator *elaborator, const Node *system);
+void bind_names(Elaborator *elaborator, Scope *scope);
+Binding *add_binding(Elaborator *elaborator, Scope *scope, BindingKind kind, const char *name);
+Binding *scope_find(const Scope *scope, const char *name);
+/* What a name or a path such as M.T1.k stands for, or NULL. */
+Binding *find_binding(const Scope *scope, const Node *node);
+Binding *require_binding(Elaborator *elaborator, const Node *node);
+/* The section of statements that a word names, or -1. */
+int section_named(const char *word);
+void count_declared(Elaborator *elaborator, long count, Span span);
+
+/* value.c */
+Value evaluate(Elaborator *elaborator, const Node *node);
+Value evaluate_real(Elaborator *elaborator, const Node *node);
+Value evaluate_constant(Elaborator *elaborator, const Node *node, const char *what);
+Value value_new(Elaborator *elaborator, const Node *node, Type type, long rows, long columns);
+Value value_of(Elaborator *elaborator, Type type, Cell cell);
+Value value_transposed(Elaborator *elaborator, const Node *node, Value value);
+/* An empty value of the shape that an operation on entries gives. */
+Value value_matching(Elaborator *elaborator, const Node *node, Type type, Value a, Value b);
+/* A number that must be known now, as it decides the model's structure. */
+double cell_known(Elaborator *elaborator, const Node *node, Cell cell, const char *what);
+void require_type(Elaborator *elaborator, const Node *node, Value value, Type type);
+
+static inline int value_count(Value value)
+{
+    return value.rows * value.columns;
+}
+
+/* A scalar stands against any shape. */
+static inline Cell value_cell(Value value, int entry)
+{
+    return value.cells[value_count(value) == 1 ? 0 : entry];
+}
+
+static inline bool same_shape(Value a, Value b)
+{
+    return a.rows == b.rows && a.columns == b.columns;
+}
+
+static inline bool is_vector(Value value)
+{
+    return value.rows == 1 || value.columns == 1;
+}
+
+static inline Cell cell_of(const Expr *expr)
+{
+    return (Cell){coef_number(1), expr};
+}
+
+/* matrix.c */
+Value evaluate_matrix(Elaborator *elaborator, const Node *node);
+Value evaluate_range(Elaborator *elaborator, const Node *node);
+/* The [min, max] of each entry of a value of this shape. */
+Range *evaluate_bounds(Elaborator *elaborator, const Binding *binding, Value shape);
+/* The shape that a declaration gives; 1x1 when it gives none. It has no cells. */
+Value evaluate_shape(Elaborator *elaborator, const Binding *binding);
+
+/* reference.c: a name, a path or an entry. A target is not marked as used. */
+Value evaluate_reference(Elaborator *elaborator, const Node *node, bool target);
+bool is_reference(const Elaborator *elaborator, const Node *node);
+void mark_used(Elaborator *elaborator, const Node *node, Value value);
+
+/* arithmetic.c */
+Value evaluate_sum(Elaborator *elaborator, const Node *node);
+Value evaluate_product(Elaborator *elaborator, const Node *node);
+Value evaluate_power(Elaborator *elaborator, const Node *node, bool negated);
+Value evaluate_negation(Elaborator *elaborator, const Node *node);
+/* Both fail on what is not a finite number. The second takes the elaborator's sum. */
+Coef checked(Elaborator *elaborator, const Node *node, Coef coef);
+Cell finish_sum(Elaborator *elaborator, const Node *node);
+/* As an EXPR_SUM. */
+const Expr *cell_sum(Elaborator *elaborator, const Node *node, Cell cell);
+
+/* logic.c */
+Value evaluate_logic(Elaborator *elaborator, const Node *node);
+Value evaluate_comparison(Elaborator *elaborator, const Node *node);
+Value evaluate_cast(Elaborator *elaborator, const Node *node);
+/* Where one BOOL is wanted, and a comparison of arrays means all of its entries. */
+Value evaluate_condition(Elaborator *elaborator, const Node *node);
+/* Folds a value's entries from `first` on with AND or OR. */
+const Expr *join_cells(Elaborator *elaborator, ExprKind kind, const Cell *first, int count);
+
+/* functions.c */
+bool is_function(const char *name);
+void offer_functions(Nearest *nearest);
+Value evaluate_function(Elaborator *elaborator, const Node *call);
+
+/* parameters.c */
+void resolve_parameters(Elaborator *elaborator);
+
+/* variables.c */
+void declare_variables(Elaborator *elaborator);
+int add_variable(Elaborator *elaborator, const char *name, Kind role, Type type, Span declaration);
+
+/* time.c */
+Value evaluate_attribute(Elaborator *elaborator, const Node *node);
+/* Makes `state` the integral of the variable `integrand`. */
+void bind_integral(Elaborator *elaborator, const Node *node, int integrand, int state);
+void refuse_mixed_attributes(Elaborator *elaborator, const Node *node);
+void finish_derivatives(Elaborator *elaborator, Ints alias_order);
+
+/* statements.c and equations.c */
+void elaborate_statements(Elaborator *elaborator);
+void elaborate_equation(Elaborator *elaborator, const Node *node, const Statement *statement);
+void elaborate_reset(Elaborator *elaborator, const Node *node, const Statement *statement);
+
+/* connections.c */
+void resolve_connections(Elaborator *elaborator);
+
+/* review.c */
+void review_model(Elaborator *elaborator);
+
+static inline Variable *variable_at(const Elaborator *elaborator, int id)
+{
+    return &elaborator->model->variables.items[id];
+}
+
+#endif

@@ -1,0 +1,136 @@
+/* Loads the modules, and opens a scope for the top model and for each instance. */
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/file.h"
+#include "base/limits.h"
+#include "elaborate/elaborator.h"
+
+typedef struct {
+    Elaborator *elaborator;
+    Table paths;                  /* into `systems` */
+    VECTOR(const Node *) systems; /* NULL for a file with errors */
+} Loader;
+
+static const char *find_file(Elaborator *elaborator, const Node *module)
+{
+    const char *user = module->span.source->name;
+    const Strings *folders = &elaborator->model->options->module_folders;
+    const char *path = arena_printf(elaborator->scratch, "%.*s%s.hys",
+                                    (int)(path_base(user) - user), user, module->text);
+    for (int i = 0; access(path, F_OK) != 0; i++) {
+        if (i == folders->count) {
+            hint(elaborator, "put it beside this file, or name its folder with -I");
+            fail(elaborator, module, "there is no file '%s.hys' for the module '%s'", module->text,
+                 module->text);
+        }
+        path = arena_printf(elaborator->scratch, "%s/%s.hys", folders->items[i], module->text);
+    }
+    return path;
+}
+
+/* One file has one key, by whichever path it is reached. */
+static const char *file_key(Arena *arena, const char *path)
+{
+    char real[PATH_MAX];
+    const char *key = realpath(path, real) ? real : path;
+    return arena_string(arena, key, strlen(key));
+}
+
+static void remember(Loader *loader, const char *path, const Node *system)
+{
+    Arena *arena = loader->elaborator->arena;
+    table_put_name(&loader->paths, file_key(arena, path), loader->systems.count);
+    PUSH(arena, loader->systems, system);
+}
+
+typedef struct {
+    Loader *loader;
+    const Binding *binding;
+    const Node *system;
+} Loading;
+
+static void refuse_cycle(Elaborator *elaborator, const Loading *loading)
+{
+    const Node *module = loading->binding->module;
+    const char *chain = module->text;
+    for (const Scope *scope = loading->binding->scope; scope; scope = scope->parent) {
+        chain = arena_printf(elaborator->scratch, "%s -> %s", scope->system->first->text, chain);
+        if (scope->system == loading->system)
+            fail(elaborator, module, "the modules form a cycle: %s", chain);
+    }
+}
+
+static void load_module(Elaborator *elaborator, void *subject)
+{
+    Loading *loading = subject;
+    Loader *loader = loading->loader;
+    const char *path = find_file(elaborator, loading->binding->module);
+    int known = table_find_name(&loader->paths, file_key(elaborator->scratch, path));
+    if (known < 0) {
+        const Source *source = source_read(elaborator->arena, elaborator->diagnostics, path);
+        const Node *system = source ? parse_system(elaborator->diagnostics, source) : NULL;
+        if (!system) {
+            const Binding *binding = loading->binding;
+            report_instances(elaborator->diagnostics,
+                             &(Instance){binding->name, binding->span, binding->scope->instance});
+        }
+        known = loader->systems.count;
+        remember(loader, path, system);
+    }
+    loading->system = loader->systems.items[known];
+    if (!loading->system)
+        give_up(elaborator);
+    refuse_cycle(elaborator, loading);
+}
+
+static Scope *open_scope(Loader *loader, const Node *system, const Binding *binding)
+{
+    Elaborator *elaborator = loader->elaborator;
+    Arena *arena = elaborator->arena;
+    Scope *scope = NEW(arena, Scope);
+    *scope = (Scope){.elaborator = elaborator, .system = system, .names = {.arena = arena}};
+    if (binding) {
+        Instance instance = {binding->name, binding->span, binding->scope->instance};
+        scope->instance = COPY_ARRAY(arena, &instance, 1);
+        scope->parent = binding->scope;
+        scope->depth = binding->scope->depth + 1;
+        if (scope->depth > LIMIT_MODULE_DEPTH)
+            report_fatal(elaborator->diagnostics, binding->span,
+                         "the modules are nested deeper than the limit of %d", LIMIT_MODULE_DEPTH);
+        if (elaborator->scopes.count > LIMIT_INSTANCES)
+            report_fatal(elaborator->diagnostics, binding->span,
+                         "the model has more than the limit of %d instances", LIMIT_INSTANCES);
+        if (strlen(binding->name) > LIMIT_NAME_LENGTH)
+            report_fatal(elaborator->diagnostics, binding->span,
+                         "this instance's path is longer than the limit of %d characters",
+                         LIMIT_NAME_LENGTH);
+    }
+    if (elaborator->groups > LIMIT_ITEMS - system->ordinal)
+        report_fatal(elaborator->diagnostics, binding ? binding->span : system->first->span,
+                     "the model has more than the limit of %d statements", LIMIT_ITEMS);
+    scope->first_group = elaborator->groups + 1;
+    elaborator->groups += system->ordinal;
+    PUSH(arena, elaborator->scopes, scope);
+    bind_names(elaborator, scope);
+    for (int i = 0; i < scope->bindings.count; i++) {
+        Binding *inner = scope->bindings.items[i];
+        if (inner->kind != BINDING_INSTANCE || inner->broken)
+            continue;
+        Loading loading = {loader, inner, NULL};
+        elaborator->scope = scope;
+        inner->broken = !attempt(elaborator, load_module, &loading);
+        if (!inner->broken)
+            inner->instance = open_scope(loader, loading.system, inner);
+    }
+    return scope;
+}
+
+void open_scopes(Elaborator *elaborator, const Node *system)
+{
+    Loader loader = {.elaborator = elaborator, .paths = {.arena = elaborator->arena}};
+    remember(&loader, system->span.source->name, system);
+    elaborator->model->scope = open_scope(&loader, system, NULL);
+}

@@ -1,0 +1,323 @@
+/* Gives the parameters their values. A value comes from the last of: the declaration, a parent's
+ * setting, a parameter file, -D. They may be written in any order. */
+#include <string.h>
+
+#include "elaborate/elaborator.h"
+#include "model/graph.h"
+
+static void set_in_instance(Elaborator *elaborator, void *subject)
+{
+    const Node *setting = subject;
+    const Node *value = setting->last->kind == NODE_VALUE ? setting->last->first : setting->last;
+    Binding *binding = require_binding(elaborator, setting->first);
+    if (binding->kind != BINDING_PARAMETER)
+        fail(elaborator, setting->first, "'%s' is not a parameter", binding->name);
+    if (binding->given_in == elaborator->scope)
+        fail(elaborator, setting->first, "the parameter '%s' is set twice", binding->name);
+    binding->given = value;
+    binding->given_in = elaborator->scope;
+}
+
+/* `T1.k = 0.3;`, with or without a type before it. */
+static void apply_settings(Elaborator *elaborator, const Node *section)
+{
+    EACH_FROM (declaration, section->first->next) {
+        bool typed = declaration->kind == NODE_DECLARATION;
+        for (const Node *setting = typed ? declaration->first->next : declaration; setting;
+             setting = typed ? setting->next : NULL) {
+            const Node *name = setting->first;
+            bool has_value = !typed || setting->last->kind == NODE_VALUE;
+            if (has_value && name->kind == NODE_CALL && name->first->kind == NODE_MEMBER)
+                complain(elaborator, name->span, "an instance's parameter is set as a whole");
+            else if (has_value && name->kind == NODE_MEMBER)
+                attempt(elaborator, set_in_instance, (void *)setting);
+        }
+    }
+}
+
+static Binding *predefine(Elaborator *elaborator, const char *name, double value)
+{
+    Binding *binding = add_binding(elaborator, &elaborator->predefined, BINDING_PARAMETER, name);
+    Node *word = node_new(elaborator->diagnostics, NODE_NAME, NO_SPAN, NULL, NULL);
+    Node *number = node_new(elaborator->diagnostics, NODE_NUMBER, NO_SPAN, NULL, NULL);
+    word->text = name;
+    number->number = value;
+    binding->declared = word;
+    binding->given = number;
+    binding->given_in = elaborator->scopes.items[0];
+    return binding;
+}
+
+static Binding *own_parameter(const Scope *scope, const char *name)
+{
+    Binding *binding = scope_find(scope, name);
+    return binding && binding->kind == BINDING_PARAMETER ? binding : NULL;
+}
+
+static bool is_overridden(const Elaborator *elaborator, const char *name)
+{
+    const Options *options = elaborator->model->options;
+    for (int i = 0; i < options->overrides.count; i++)
+        if (strcmp(options->overrides.items[i].name, name) == 0)
+            return true;
+    return false;
+}
+
+/* One model has one sample time and one band. The outermost declaration holds for all, and the name
+ * leads to it from everywhere. A NaN default means that there is none. */
+static void unify(Elaborator *elaborator, const char *name, double fallback)
+{
+    Binding *winner = own_parameter(elaborator->scopes.items[0], name);
+    bool outside = !winner && is_overridden(elaborator, name);
+    for (int i = 1; i < elaborator->scopes.count && !outside; i++) {
+        Binding *own = own_parameter(elaborator->scopes.items[i], name);
+        if (own && (!winner || own->scope->depth < winner->scope->depth))
+            winner = own;
+    }
+    if (winner) {
+        table_put_name(&elaborator->predefined.names, name, elaborator->predefined.bindings.count);
+        PUSH(elaborator->arena, elaborator->predefined.bindings, winner);
+    } else if (outside || !isnan(fallback)) {
+        winner = predefine(elaborator, name, fallback);
+    }
+    for (int i = 1; i < elaborator->scopes.count; i++) {
+        Binding *own = own_parameter(elaborator->scopes.items[i], name);
+        bool ruled = outside;
+        for (const Scope *scope = elaborator->scopes.items[i]->parent; scope; scope = scope->parent)
+            ruled |= own_parameter(scope, name) != NULL;
+        if (own && ruled)
+            own->follows = winner;
+    }
+}
+
+static Binding *find_by_path(Elaborator *elaborator, const char *path)
+{
+    const Scope *scope = elaborator->scopes.items[0];
+    if (!scope_find(scope, path) && !strchr(path, '.'))
+        scope = &elaborator->predefined;
+    for (;;) {
+        size_t length = strcspn(path, ".");
+        int found = table_find(&scope->names, path, length);
+        Binding *binding = found < 0 ? NULL : scope->bindings.items[found];
+        if (!binding || !path[length] || !binding->instance)
+            return path[length] ? NULL : binding;
+        scope = binding->instance;
+        path += length + 1;
+    }
+}
+
+static void report_stray_override(Elaborator *elaborator, const Override *override)
+{
+    Nearest nearest = {.word = override->name};
+    for (int i = 0; i < elaborator->parameters.count && elaborator->diagnostics->list.count < 100;
+         i++)
+        nearest_offer(&nearest, elaborator->parameters.items[i]->name);
+    /* One file may serve several models. */
+    if (override->origin)
+        report_warning(elaborator->diagnostics, NO_SPAN,
+                       "'%s' gives '%s', which is not a parameter of the model", override->origin,
+                       override->name);
+    else
+        report_error(elaborator->diagnostics, NO_SPAN,
+                     "-D gives '%s', which is not a parameter of the model", override->name);
+    if (nearest.best)
+        report_hint(elaborator->diagnostics, "did you mean '%s'?", nearest.best);
+}
+
+static void apply_override(Elaborator *elaborator, const Override *override)
+{
+    Binding *binding = find_by_path(elaborator, override->name);
+    if (!binding || binding->kind != BINDING_PARAMETER) {
+        report_stray_override(elaborator, override);
+        return;
+    }
+    const char *label = override->origin ? arena_printf(elaborator->arena, "%s, %s",
+                                                        override->origin, override->name)
+                                         : arena_printf(elaborator->arena, "-D%s", override->name);
+    const Source *source = source_decode(elaborator->arena, elaborator->diagnostics, label,
+                                         override->text, strlen(override->text));
+    const Node *old = binding->given;
+    binding->lay_as_row = override->origin && old && old->kind == NODE_MATRIX && old->count == 1;
+    binding->given = source ? parse_expression(elaborator->diagnostics, source) : NULL;
+    binding->given_in = elaborator->scopes.items[0];
+    binding->from_outside = true;
+    binding->broken |= !binding->given;
+}
+
+static void list_parameters_read(const Scope *scope, const Node *node, Arena *arena, Ints *needs)
+{
+    if (node->kind == NODE_NAME || node->kind == NODE_MEMBER) {
+        const Binding *binding = find_binding(scope, node);
+        if (binding && binding->kind == BINDING_PARAMETER)
+            PUSH(arena, *needs, binding->vertex);
+        return;
+    }
+    pool_spend(scope->elaborator->pool, node->count / 8);
+    EACH_FROM (child, node->first)
+        list_parameters_read(scope, child, arena, needs);
+}
+
+static void list_needs(void *data, int vertex, Arena *arena, Ints *needs)
+{
+    const Binding *binding = ((Elaborator *)data)->parameters.items[vertex];
+    EACH_FROM (dimension, binding->shape)
+        list_parameters_read(binding->scope, dimension, arena, needs);
+    if (binding->bounds)
+        list_parameters_read(binding->scope, binding->bounds, arena, needs);
+    if (binding->follows)
+        PUSH(arena, *needs, binding->follows->vertex);
+    else if (binding->given)
+        list_parameters_read(binding->given_in, binding->given, arena, needs);
+}
+
+/* From outside the model, 0 and 1 are taken for a BOOL. */
+static Value truths_from_numbers(Elaborator *elaborator, const Node *node, Value value)
+{
+    Value truths = value_new(elaborator, node, TYPE_BOOL, value.rows, value.columns);
+    for (int i = 0; i < value_count(value); i++) {
+        if (!coef_is(value.cells[i].coef, 0) && !coef_is(value.cells[i].coef, 1))
+            return value;
+        truths.cells[i] = cell_of(expr_truth(elaborator->pool, value.cells[i].coef.value));
+    }
+    return truths;
+}
+
+/* A scalar result is spread over `shape` by the caller. */
+static Value evaluate_given(Elaborator *elaborator, const Binding *binding, Value *shape)
+{
+    const Node *node = binding->given;
+    Scope *home = elaborator->scope;
+    elaborator->scope = binding->given_in;
+    Value value = evaluate_constant(elaborator, node, "a parameter");
+    if (binding->from_outside && binding->type == TYPE_BOOL && value.type == TYPE_REAL)
+        value = truths_from_numbers(elaborator, node, value);
+    require_type(elaborator, node, value, binding->type);
+    if (!value_count(value))
+        fail(elaborator, node, "the value of '%s' has no entries", binding->name);
+    bool loose = binding->from_outside || (binding->shape && !binding->shape->next);
+    bool turned =
+        loose && is_vector(value) && is_vector(*shape) && value_count(value) == value_count(*shape);
+    if (!binding->shape) {
+        bool as_row = binding->lay_as_row && value.columns == 1;
+        shape->rows = as_row ? 1 : value.rows;
+        shape->columns = as_row ? value.rows : value.columns;
+    } else if (value_count(value) != 1 && !same_shape(value, *shape) && !turned) {
+        fail(elaborator, node, "'%s' is declared %dx%d, but its value is %dx%d", binding->name,
+             shape->rows, shape->columns, value.rows, value.columns);
+    }
+    elaborator->scope = home;
+    return value;
+}
+
+static const Range *check_bounds(Elaborator *elaborator, const Binding *binding, Value shape,
+                                 const Coef *definition)
+{
+    const Range *bounds = evaluate_bounds(elaborator, binding, shape);
+    for (int i = 0; definition && i < value_count(shape); i++)
+        if (definition[i].value < bounds[i].min.value || definition[i].value > bounds[i].max.value)
+            fail(elaborator, binding->bounds, "the value %.15g of '%s' is outside its bounds",
+                 definition[i].value, binding->name);
+    return COPY_ARRAY(elaborator->arena, bounds, value_count(shape));
+}
+
+static void resolve_parameter(Elaborator *elaborator, void *subject)
+{
+    Binding *binding = subject;
+    Model *model = elaborator->model;
+    elaborator->pool->place = binding->span;
+    Value shape = evaluate_shape(elaborator, binding);
+    Value value = {0};
+    if (binding->follows) {
+        if (!binding->follows->ready || binding->follows->type != binding->type)
+            fail(elaborator, binding->declared, "'%s' cannot take the value of '%s'", binding->name,
+                 binding->follows->name);
+        value = value_of(elaborator, binding->type, binding->follows->value.cells[0]);
+        model->parameters.items[binding->follows->parameter].first_use = span_line(binding->span);
+    } else if (binding->given) {
+        value = evaluate_given(elaborator, binding, &shape);
+    }
+    int count = value_count(shape);
+    pool_spend(elaborator->pool, 2L * count);
+    Coef *definition = value.cells ? NEW_ARRAY(elaborator->arena, Coef, count) : NULL;
+    bool symbolic = binding->type == TYPE_REAL && (!definition || model->options->parametric);
+    Coef *entries =
+        symbolic || !definition ? NEW_ARRAY(elaborator->arena, Coef, count) : definition;
+    shape.cells = NEW_ARRAY(elaborator->arena, Cell, count);
+    for (int i = 0; definition && i < count; i++) {
+        shape.cells[i] = value_cell(value, i);
+        definition[i] = shape.cells[i].expr ? shape.cells[i].expr->constant : shape.cells[i].coef;
+    }
+    const Range *bounds =
+        binding->bounds ? check_bounds(elaborator, binding, shape, definition) : NULL;
+    binding->parameter = model->parameters.count;
+    for (int i = 0; symbolic && i < count; i++)
+        shape.cells[i].coef = entries[i] = coef_parameter(
+            elaborator->symbols, binding->parameter, i, definition ? definition[i].value : NAN);
+    Parameter parameter = {.name = binding->name,
+                           .type = binding->type,
+                           .rows = shape.rows,
+                           .columns = shape.columns,
+                           .has_value = definition != NULL,
+                           .definition = definition,
+                           .entries = entries,
+                           .bounds = bounds,
+                           .declaration = binding->span};
+    PUSH(elaborator->arena, model->parameters, parameter);
+    binding->value = shape;
+    binding->ready = true;
+}
+
+/* The value of MLD_epsilon or MLD_Ts; NaN when there is none. */
+static Coef read_unified(Elaborator *elaborator, const char *name)
+{
+    const Binding *winner = scope_find(&elaborator->predefined, name);
+    if (!winner || !winner->ready)
+        return coef_number(NAN);
+    elaborator->scope = NULL;
+    Coef value = winner->value.cells[0].coef;
+    if (winner->type != TYPE_REAL || value_count(winner->value) != 1 || value.value < 0 ||
+        (value.value == 0 && strcmp(name, "MLD_Ts") == 0))
+        complain(elaborator, winner->span, "%s must be one positive REAL", name);
+    for (int i = 1; i < elaborator->scopes.count; i++) {
+        const Binding *own = own_parameter(elaborator->scopes.items[i], name);
+        if (!own || own == winner || !own->ready || own->follows ||
+            own->value.cells[0].coef.value == value.value)
+            continue;
+        hint(elaborator, "declare %s in the top model, where it holds for all", name);
+        complain(elaborator, own->span, "'%s' differs from '%s'", own->name, winner->name);
+    }
+    return value;
+}
+
+void resolve_parameters(Elaborator *elaborator)
+{
+    for (int i = elaborator->scopes.count - 1; i >= 0; i--) {
+        elaborator->scope = elaborator->scopes.items[i];
+        EACH_FROM (part, elaborator->scope->system->first->next)
+            EACH_FROM (section, part->first->next)
+                if (node_is_word(section->first, "PARAMETER"))
+                    apply_settings(elaborator, section);
+    }
+    unify(elaborator, "MLD_epsilon", 1e-6);
+    unify(elaborator, "MLD_Ts", NAN);
+    /* Where the top model takes the name for itself, modules still mean the number by it. */
+    if (!scope_find(elaborator->scopes.items[0], "pi"))
+        predefine(elaborator, "pi", M_PI);
+    else if (elaborator->scopes.count > 1)
+        predefine(elaborator, "pi", M_PI)->name = "MLD_pi";
+    const Options *options = elaborator->model->options;
+    for (int from_file = 1; from_file >= 0; from_file--)
+        for (int i = 0; i < options->overrides.count; i++)
+            if ((options->overrides.items[i].origin != NULL) == from_file)
+                apply_override(elaborator, &options->overrides.items[i]);
+
+    Ints order =
+        graph_order(elaborator->arena, elaborator->parameters.count, list_needs, elaborator).order;
+    for (int i = 0; i < order.count; i++) {
+        Binding *binding = elaborator->parameters.items[order.items[i]];
+        elaborator->scope = binding->scope->system ? binding->scope : elaborator->scopes.items[0];
+        binding->broken = binding->broken || !attempt(elaborator, resolve_parameter, binding);
+    }
+    elaborator->model->epsilon = read_unified(elaborator, "MLD_epsilon");
+    elaborator->model->sample_time = read_unified(elaborator, "MLD_Ts");
+}

@@ -1,0 +1,239 @@
+/* Names, paths and indices. Taking an entry costs the same whatever the size of the array. */
+#include "elaborate/elaborator.h"
+
+/* The positions, from 0, that an index picks along one dimension. */
+typedef struct {
+    int rows, columns;  /* of the index itself */
+    int *positions;     /* NULL for all of them */
+    const Expr *choice; /* a TERNARY that picks one of three as the model runs; or NULL */
+} Pick;
+
+static bool is_call_of_function(const Elaborator *elaborator, const Node *node)
+{
+    return node->kind == NODE_CALL && node->first->kind == NODE_NAME &&
+           !find_binding(elaborator->scope, node->first) && is_function(node->first->text);
+}
+
+bool is_reference(const Elaborator *elaborator, const Node *node)
+{
+    if (node->kind == NODE_CALL)
+        return !is_call_of_function(elaborator, node) && is_reference(elaborator, node->first);
+    return node->kind == NODE_NAME || node->kind == NODE_MEMBER || node->kind == NODE_DOT ||
+           node->kind == NODE_INTEG;
+}
+
+/* The constants that a declaration may shadow. */
+static bool predefined_constant(Elaborator *elaborator, const Node *node, Value *value)
+{
+    /* Outside a model the truth values have the spelling of the data files too. */
+    bool outside = node->span.source != elaborator->scope->system->span.source;
+    double truth = -1;
+    if (node_is_word(node, "UNKNOWN") || node_is_word(node, "unknown"))
+        truth = TRUTH_UNKNOWN;
+    else if (outside && (node_is_word(node, "true") || node_is_word(node, "false")))
+        truth = node->text[0] == 't';
+    if (truth >= 0) {
+        const Expr *expr = expr_truth(elaborator->pool, truth);
+        *value = value_of(elaborator, expr->type, cell_of(expr));
+        return true;
+    }
+    if (!node_is_word(node, "inf") && !node_is_word(node, "Inf"))
+        return false;
+    if (!elaborator->infinite)
+        fail(elaborator, node, "'%s' may stand only in declared bounds", node->text);
+    *value = value_of(elaborator, TYPE_REAL, (Cell){coef_number(INFINITY), NULL});
+    return true;
+}
+
+static void use_parameter(Elaborator *elaborator, const Node *node, const Binding *binding)
+{
+    if (!binding->ready)
+        fail(elaborator, node, "the parameter '%s' is defined by itself", binding->name);
+    Parameter *parameter = &elaborator->model->parameters.items[binding->parameter];
+    bool lacking = parameter->type == TYPE_REAL
+                       ? elaborator->frozen && isnan(parameter->entries[0].value)
+                       : !parameter->has_value;
+    if (lacking) {
+        hint(elaborator, "give it one in PARAMETER, or with -D%s=VALUE", binding->name);
+        fail(elaborator, node, "the %s parameter '%s' needs a value", type_name(parameter->type),
+             binding->name);
+    }
+    if (!parameter->first_use && !elaborator->frozen)
+        parameter->first_use = span_line(node->span);
+}
+
+static Value evaluate_name(Elaborator *elaborator, const Node *node)
+{
+    Value value;
+    const Binding *binding = find_binding(elaborator->scope, node);
+    if (!binding && predefined_constant(elaborator, node, &value))
+        return value;
+    if (!binding || binding->broken)
+        binding = require_binding(elaborator, node);
+    if (binding->kind == BINDING_INSTANCE)
+        fail(elaborator, node, "'%s' is an instance of a module: name something in it, as in %s.x",
+             binding->name, quote(elaborator, node));
+    if (binding->kind == BINDING_INDEX && !binding->ready)
+        fail(elaborator, node, "the index '%s' has a value only inside its FOR", binding->name);
+    if (binding->kind == BINDING_VARIABLE && elaborator->constant)
+        fail(elaborator, node, "%s must be constant, and '%s' is a variable", elaborator->constant,
+             binding->name);
+    if (binding->kind == BINDING_PARAMETER)
+        use_parameter(elaborator, node, binding);
+    return binding->value;
+}
+
+static Pick pick_by_truth(Elaborator *elaborator, const Node *index, Value value, int size)
+{
+    if (size != 3 || value_count(value) != 1) {
+        hint(elaborator, "an array is declared with that dimension as in REAL gain(TERNARY)");
+        fail(elaborator, index,
+             "the %s index '%s' must be a scalar, and needs a dimension of size 3, not %d",
+             type_name(value.type), quote(elaborator, index), size);
+    }
+    const Expr *truth = value.cells[0].expr;
+    if (!truth)
+        fail(elaborator, index, "this index must be constant");
+    if (truth->kind != EXPR_TRUTH)
+        return (Pick){3, 1, NULL, truth};
+    int position = (int)(2 * truth->constant.value);
+    return (Pick){1, 1, COPY_ARRAY(elaborator->scratch, &position, 1), NULL};
+}
+
+/* `unit` names what is counted, in the plural. */
+static Pick evaluate_pick(Elaborator *elaborator, const Node *call, const Node *index, int size,
+                          const char *unit)
+{
+    if (index->kind == NODE_RANGE && !index->count)
+        return (Pick){size, 1, NULL, NULL};
+    Value value = evaluate(elaborator, index);
+    if (value.type == TYPE_BOOL) {
+        /* Not silently: MATLAB would read a Boolean index as a mask. */
+        const Binding *array = find_binding(elaborator->scope, call->first);
+        const Node *dimension = array ? array->shape : NULL;
+        if (dimension && index != call->first->next)
+            dimension = dimension->next;
+        if (!dimension || !node_is_word(dimension, "TERNARY"))
+            fail(elaborator, index, "the BOOL '%s' can index only a dimension declared TERNARY",
+                 quote(elaborator, index));
+    }
+    if (value.type != TYPE_REAL)
+        return pick_by_truth(elaborator, index, value, size);
+    Pick pick = {value.rows, value.columns, NEW_ARRAY(elaborator->scratch, int, value_count(value)),
+                 NULL};
+    for (int i = 0; i < value_count(value); i++) {
+        double position = cell_known(elaborator, index, value.cells[i], "an index");
+        if (position != floor(position))
+            fail(elaborator, index, "the index %.17g is not a whole number", position);
+        if (position < 1 || position > size) {
+            if (position < 1)
+                hint(elaborator, "indices start at 1");
+            else if (size == 1)
+                hint(elaborator, "a product needs its sign, as in k*(x + 1)");
+            fail(elaborator, index, "the index %.15g is outside '%s', whose %s run from 1 to %d",
+                 position, quote(elaborator, call->first), unit, size);
+        }
+        pick.positions[i] = (int)position - 1;
+    }
+    return pick;
+}
+
+static Cell choose_cell(Elaborator *elaborator, const Node *node, Type type, const Expr *choice,
+                        const Cell options[3])
+{
+    ExprPool *pool = elaborator->pool;
+    const Expr *operands[4] = {choice};
+    for (int i = 0; i < 3; i++) {
+        const Expr *picked = expr_relate(pool, choice, RELATION_EQ, expr_truth(pool, i / 2.0));
+        operands[i + 1] = type == TYPE_REAL ? cell_sum(elaborator, node, options[i])
+                                            : expr_pair(pool, EXPR_AND, picked, options[i].expr);
+    }
+    return cell_of(type == TYPE_REAL ? expr_node(pool, EXPR_TABLE, operands, 4)
+                                     : expr_node(pool, EXPR_OR, operands + 1, 3));
+}
+
+/* From three rows to the one that `choice` picks. */
+static Value choose_row(Elaborator *elaborator, const Node *node, Value value, const Expr *choice)
+{
+    Value result = value_new(elaborator, node, value.type, 1, value.columns);
+    for (long i = 0; i < value.columns; i++)
+        result.cells[i] = choose_cell(elaborator, node, value.type, choice, value.cells + 3 * i);
+    return result;
+}
+
+static Value take(Elaborator *elaborator, const Node *node, Value array, Pick rows, Pick columns)
+{
+    Value result = value_new(elaborator, node, array.type, (long)rows.rows * rows.columns,
+                             (long)columns.rows * columns.columns);
+    Cell *cell = result.cells;
+    for (int j = 0; j < result.columns; j++) {
+        int first = array.rows * (columns.positions ? columns.positions[j] : j);
+        for (int i = 0; i < result.rows; i++)
+            *cell++ = array.cells[first + (rows.positions ? rows.positions[i] : i)];
+    }
+    if (rows.choice || columns.choice)
+        mark_used(elaborator, node, result);
+    if (rows.choice)
+        result = choose_row(elaborator, node, result, rows.choice);
+    if (columns.choice) {
+        result = value_transposed(elaborator, node, result);
+        result = choose_row(elaborator, node, result, columns.choice);
+        result = value_transposed(elaborator, node, result);
+    }
+    return result;
+}
+
+static Value evaluate_entries(Elaborator *elaborator, const Node *node)
+{
+    const Node *first = node->first->next;
+    if (!is_reference(elaborator, node->first) && node->first->kind != NODE_CALL &&
+        node->first->kind != NODE_TRANSPOSE) {
+        hint(elaborator, "a '*' or a ';' may be missing before the parenthesis");
+        fail(elaborator, node, "'%s' cannot be indexed", quote(elaborator, node->first));
+    }
+    Value array = node->first->kind == NODE_TRANSPOSE
+                      ? evaluate(elaborator, node->first)
+                      : evaluate_reference(elaborator, node->first, true);
+    if (node->count > 3)
+        fail(elaborator, node->last, "an array has at most two dimensions");
+    if (first->next) {
+        Pick rows = evaluate_pick(elaborator, node, first, array.rows, "rows");
+        Pick columns = evaluate_pick(elaborator, node, first->next, array.columns, "columns");
+        return take(elaborator, node, array, rows, columns);
+    }
+    Pick pick = evaluate_pick(elaborator, node, first, value_count(array), "entries");
+    Value result = take(elaborator, node, (Value){array.type, value_count(array), 1, array.cells},
+                        pick, (Pick){1, 1, NULL, NULL});
+    /* As in MATLAB: part of a vector lies as the vector does; else the index gives the shape. */
+    bool along = is_vector(array) && (pick.rows == 1 || pick.columns == 1);
+    if (pick.positions && (!along || array.columns > 1)) {
+        result.columns = along ? result.rows : pick.columns;
+        result.rows = along ? 1 : pick.rows;
+    }
+    return result;
+}
+
+void mark_used(Elaborator *elaborator, const Node *node, Value value)
+{
+    for (int i = 0; i < value_count(value) && !elaborator->frozen; i++) {
+        const Expr *expr = value.cells[i].expr;
+        if (expr && expr->kind == EXPR_VARIABLE &&
+            !variable_at(elaborator, expr->variable)->first_use)
+            variable_at(elaborator, expr->variable)->first_use = span_line(node->span);
+    }
+}
+
+Value evaluate_reference(Elaborator *elaborator, const Node *node, bool target)
+{
+    if (is_call_of_function(elaborator, node))
+        return evaluate_function(elaborator, node);
+    Value value = node->kind == NODE_CALL ? evaluate_entries(elaborator, node)
+                  : node->kind == NODE_DOT || node->kind == NODE_INTEG
+                      ? evaluate_attribute(elaborator, node)
+                      : evaluate_name(elaborator, node);
+    if (!target) {
+        pool_spend(elaborator->pool, value_count(value) / 8);
+        mark_used(elaborator, node, value);
+    }
+    return value;
+}
