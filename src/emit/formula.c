@@ -29,6 +29,21 @@ static const Symbol *operand(const Symbol *symbol, int which)
     return which == 0 ? symbol->left.symbol : symbol->right.symbol;
 }
 
+bool parameter_is_open(const Options *options, const Parameter *parameter)
+{
+    return !parameter->has_value || (options->parametric && parameter->type == TYPE_REAL);
+}
+
+bool bounds_are_uniform(const Parameter *parameter)
+{
+    const Range *bounds = parameter->bounds;
+    for (int i = 1; i < parameter->rows * parameter->columns; i++) {
+        if (!coef_equals(bounds[i].min, bounds->min) || !coef_equals(bounds[i].max, bounds->max))
+            return false;
+    }
+    return true;
+}
+
 Formulas formulas_new(Arena *arena, const Model *model, Spelling spelling)
 {
     const Symbols *symbols = &model->pool->symbols;

@@ -32,6 +32,11 @@ static inline bool coef_equals(Coef a, Coef b)
     return a.symbol ? a.symbol == b.symbol : coef_is(b, a.value);
 }
 
+/* Whether formulas name the parameter, in place of its value. */
+bool parameter_is_open(const Options *options, const Parameter *parameter);
+/* Of a parameter that has bounds: whether all its entries have the same. */
+bool bounds_are_uniform(const Parameter *parameter);
+
 Formulas formulas_new(Arena *arena, const Model *model, Spelling spelling);
 
 void put_coef(Formulas *formulas, Buffer *out, Coef coef, Level level);

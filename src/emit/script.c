@@ -2,8 +2,6 @@
  * and then runs the body. Strings and matrices are written here too. */
 #include "emit/script.h"
 
-#include <string.h>
-
 #include "emit/names.h"
 
 /* A matrix is written out in full when it is this narrow, and small or mostly filled. */
@@ -110,63 +108,6 @@ Matrix parameter_matrix(Arena *arena, const Parameter *parameter)
     return matrix;
 }
 
-/* The Hybrid Toolbox learns which parameters to pass from these words: the fifth after
- * `~isfield(params,` is the name. A module's parameter takes a test for each part of its path. */
-static void check_presence(Buffer *out, const char *name)
-{
-    for (const char *part = name; *part;) {
-        int length = (int)strcspn(part, "."), done = (int)(part - name);
-        put_format(out,
-                   "if ~isfield(params%s%.*s, '%.*s')\n"
-                   "  error('error: symbolic parameter %s not defined in params structure');\n"
-                   "end\n",
-                   done ? "." : "", done ? done - 1 : 0, name, length, part, name);
-        part += length + (part[length] == '.');
-    }
-}
-
-/* Any other class than double would spread through the arithmetic, and round the matrices. */
-static void check_value(Buffer *out, const Parameter *parameter, const char *field)
-{
-    int rows = parameter->rows, columns = parameter->columns;
-    put_format(out, "if ~isa(%s, 'double') || ~isreal(%s) || ~all(isfinite(%s(:))) || ", field,
-               field, field);
-    if (rows == 1 || columns == 1)
-        put_format(out, "...\n    ~isvector(%s) || numel(%s) ~= %d\n", field, field,
-                   rows * columns);
-    else
-        put_format(out, "...\n    ~isequal(size(%s), [%d, %d])\n", field, rows, columns);
-    put_format(out, "  error('error: %s must be ", field);
-    if (rows == 1 && columns == 1)
-        put_text(out, "a finite real number");
-    else
-        put_format(out, "a %dx%d matrix of finite real numbers", rows, columns);
-    put_text(out, " of class double');\nend\n");
-}
-
-static void check_parameters(Script *script)
-{
-    const Model *model = script->mld->model;
-    bool first = true;
-    for (int i = 0; i < model->parameters.count; i++) {
-        const Parameter *parameter = &model->parameters.items[i];
-        if (parameter->has_value)
-            continue;
-        if (first)
-            put_format(script->file,
-                       "if ~exist('params', 'var')\n"
-                       "  error('error: params not available; it must hold %s');\n"
-                       "end\n"
-                       "if ~isa(params, 'struct')\n"
-                       "  error('error: params is not a struct; it must hold %s');\n"
-                       "end\n",
-                       parameter->name, parameter->name);
-        first = false;
-        check_presence(script->file, parameter->name);
-        check_value(script->file, parameter, script->formulas.spelling.parameters[i]);
-    }
-}
-
 static void put_sym(Script *script, Buffer *out, const Parameter *parameter, const char *field)
 {
     put_format(out, "%s = sym('%s'", field, identifier_from(script->arena, parameter->name));
@@ -184,9 +125,8 @@ static void define_parameters(Script *script)
     for (int i = 0; i < model->parameters.count; i++) {
         const Parameter *parameter = &model->parameters.items[i];
         const char *field = script->formulas.spelling.parameters[i];
-        bool stays_open = !parameter->has_value || (parametric && parameter->type == TYPE_REAL);
         text.length = 0;
-        if (script->symbolic && stays_open) {
+        if (script->symbolic && parameter_is_open(script->options, parameter)) {
             put_sym(script, &text, parameter, field);
         } else if (parametric && parameter->has_value) {
             Matrix value = parameter_matrix(script->arena, parameter);
@@ -200,24 +140,6 @@ bool script_checks(const Script *script)
 {
     return script->mld->model->pool->symbols.list.count > 0 && !script->symbolic &&
            !script->options->no_params_checks;
-}
-
-/* Reversed bounds would give big-M constants that are wrong without a sign of it. */
-static void check_bounds(Script *script)
-{
-    for (int column = 0; column < place_count(script->mld); column++) {
-        const Variable *variable = variable_at(script->mld, column);
-        if (!variable->bounds.min.symbol && !variable->bounds.max.symbol)
-            continue;
-        put_text(script->out, "if ~(");
-        put_coef(&script->formulas, script->out, variable->bounds.min, LEVEL_SUM);
-        put_text(script->out, " <= ");
-        put_coef(&script->formulas, script->out, variable->bounds.max, LEVEL_SUM);
-        put_text(script->out, ")\n  error('error: with these parameters the lower bound of %s "
-                              "is not below its upper bound', ");
-        put_matlab_string(script->out, variable->name);
-        put_text(script->out, ");\nend\n");
-    }
 }
 
 Script *script_open(Buffer *file, const Mld *mld, const char *store, bool symbolic)
@@ -256,7 +178,7 @@ void script_close(Script *script)
         Buffer checks = {.arena = script->arena};
         script->out = &checks;
         if (script_checks(script))
-            check_bounds(script);
+            check_ranges(script);
         if (script->formulas.count > 0)
             put_format(script->file, "%s = cell(1, %d);\n", script->store, script->formulas.count);
         put_text(script->file, buffer_text(&script->formulas.definitions));

@@ -35,6 +35,11 @@ void put_matlab_matrix(Script *script, Buffer *out, const char *target, const Ma
 /* The value of a parameter that has one. */
 Matrix parameter_matrix(Arena *arena, const Parameter *parameter);
 
+/* That `params` has each symbolic parameter that the model uses, in the right shape. */
+void check_parameters(Script *script);
+/* That parameters lie in their bounds, and give no variable reversed ones. */
+void check_ranges(Script *script);
+
 /* The fields rowinfo and symtable of S. */
 void put_rowinfo(Script *script);
 void put_symtable(Script *script);

@@ -263,8 +263,13 @@ static void put_parameter(Script *script, int number, int index)
     put_line_field(out, "line_of_first_use", parameter->first_use);
     put_text(out, ", 'computable_order', -1, 'kind', 'p');\n");
     const char *target = arena_printf(script->arena, "S.symtable{%d}.value", index + 1);
+    const char *field = script->formulas.spelling.parameters[number];
+    if (!parameter->has_value && !parameter->first_use) {
+        put_format(out, "try\n  %s = %s;\ncatch\n  %s = NaN;\nend\n", target, field, target);
+        return;
+    }
     if (!parameter->has_value || script->options->parametric) {
-        put_format(out, "%s = %s;\n", target, script->formulas.spelling.parameters[number]);
+        put_format(out, "%s = %s;\n", target, field);
         return;
     }
     Matrix value = parameter_matrix(script->arena, parameter);

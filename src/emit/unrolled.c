@@ -22,6 +22,7 @@ typedef struct {
     size_t line_start;
     const char **names; /* by column */
     Formulas formulas;
+    Coef epsilon; /* the band that the printed text has by default */
     bool wrote_inf;
 } Printer;
 
@@ -123,7 +124,7 @@ static void put_threshold(Printer *printer, const Item *item)
 {
     const Expr *comparison = item->value;
     const Range *bounds = item->explicit_bounds[0];
-    bool usual = coef_equals(comparison->constant, printer->mld->model->epsilon);
+    bool usual = coef_equals(comparison->constant, printer->epsilon);
     if (item->kind == ITEM_MUST && comparison->relation == RELATION_LT && !usual) {
         put_sum(printer, comparison->operands[0]);
         put_text(printer->out, " <= ");
@@ -256,11 +257,28 @@ static void put_declarations(Printer *printer, const char *title, int first, int
     put_text(printer->out, "\n    }");
 }
 
+static bool is_epsilon(const Parameter *parameter)
+{
+    return strcmp(parameter->name, "MLD_epsilon") == 0;
+}
+
 static bool parameter_stays(const Model *model, const Parameter *parameter)
 {
-    if (strcmp(parameter->name, "MLD_epsilon") == 0 && !coef_is(model->epsilon, USUAL_EPSILON))
-        return true;
-    return !parameter->has_value || (model->options->parametric && parameter->type == TYPE_REAL);
+    return parameter_is_open(model->options, parameter) ||
+           (is_epsilon(parameter) && !coef_is(model->epsilon, USUAL_EPSILON));
+}
+
+static void put_parameter_bounds(Printer *printer, const Parameter *parameter)
+{
+    int count = bounds_are_uniform(parameter) ? 1 : parameter->rows * parameter->columns;
+    for (int i = 0; i < count; i++) {
+        put_text(printer->out, i ? "; " : " [");
+        wrap(printer);
+        put_value(printer, parameter->bounds[i].min);
+        put_text(printer->out, ", ");
+        put_value(printer, parameter->bounds[i].max);
+    }
+    put_char(printer->out, ']');
 }
 
 static void put_definition(Printer *printer, const Parameter *parameter)
@@ -284,6 +302,7 @@ static void declare_parameters(Printer *printer)
     const Model *model = printer->mld->model;
     Buffer text = {.arena = printer->arena};
     printer->out = &text;
+    printer->epsilon = coef_number(USUAL_EPSILON);
     for (int i = 0; i < model->parameters.count; i++) {
         const Parameter *parameter = &model->parameters.items[i];
         const char *identifier = printer->formulas.spelling.parameters[i];
@@ -293,6 +312,10 @@ static void declare_parameters(Printer *printer)
         put_format(&text, "      %s %s", type_name(parameter->type), identifier);
         if (parameter->rows != 1 || parameter->columns != 1)
             put_format(&text, "(%d, %d)", parameter->rows, parameter->columns);
+        if (is_epsilon(parameter))
+            printer->epsilon = model->epsilon;
+        if (parameter->bounds)
+            put_parameter_bounds(printer, parameter);
         if (parameter->has_value)
             put_definition(printer, parameter);
         put_char(&text, ';');
