@@ -16,7 +16,7 @@
 
 #include "model/model.h"
 
-/* NULL after errors. */
+/* NULL after errors, unless they abandon the work: see arena_guard. */
 Model *model_unroll(const Model *source);
 
 #endif
