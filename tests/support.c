@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "base/file.h"
-#include "model/elaborate.h"
+#include "elaborate/elaborate.h"
 #include "tight/tight.h"
 #include "unroll/unroll.h"
 

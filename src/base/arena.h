@@ -56,6 +56,9 @@ _Noreturn void arena_escape(Arena *arena, Escape reason);
             ((vector).items =                                                                      \
                  vector_grow(arena, (vector).items, &(vector).capacity, sizeof *(vector).items))), \
      (vector).items[(vector).count] = (value), (void)(vector).count++)
+/* Gives a vector its own copy of its items. */
+#define COPY_VECTOR(arena, vector) \
+    ((vector).items = COPY_ARRAY(arena, (vector).items, (vector).capacity = (vector).count))
 
 void *vector_grow(Arena *arena, void *items, int *capacity, size_t size)
     __attribute__((returns_nonnull));

@@ -62,6 +62,12 @@ void table_put(Table *table, const void *key, size_t length, int value)
     *slot = (TableSlot){key, (uint32_t)length, hash, value};
 }
 
+Table table_copy(Arena *arena, const Table *table)
+{
+    return (Table){arena, COPY_ARRAY(arena, table->slots, table->capacity), table->capacity,
+                   table->count};
+}
+
 int table_find_name(const Table *table, const char *name)
 {
     return table_find(table, name, strlen(name));

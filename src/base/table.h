@@ -17,6 +17,7 @@ typedef struct {
 /* -1 when the key is absent. */
 int table_find(const Table *table, const void *key, size_t length);
 void table_put(Table *table, const void *key, size_t length, int value);
+Table table_copy(Arena *arena, const Table *table);
 int table_find_name(const Table *table, const char *name);
 void table_put_name(Table *table, const char *name, int value);
 

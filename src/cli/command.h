@@ -2,15 +2,14 @@
 #ifndef MLDC_CLI_COMMAND_H
 #define MLDC_CLI_COMMAND_H
 
-/* An option becomes the setting of the same name. */
+/* An option becomes the library's option or setting of the same name. */
 typedef struct {
     const char *name;  /* without the dashes */
     const char *value; /* as the help shows it, "FILE"; NULL for a flag */
     const char *help;  /* at most 66 characters a line */
 } CommandOption;
 
-/* A command that puts the library's question of the same name. It also takes the model's options,
- * --json and --time-limit. */
+/* Each but compile and unroll puts the library's question of the same name. */
 typedef struct {
     const char *name;
     const char *summary;          /* one short line in lower case */
@@ -19,6 +18,8 @@ typedef struct {
     const char *example;          /* one command line that runs from the project's root */
 } Command;
 
+extern const Command COMPILE_COMMAND;
+extern const Command UNROLL_COMMAND;
 extern const Command SIM_COMMAND;
 extern const Command VERIFY_COMMAND;
 extern const Command CHECK_COMMAND;

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-#include "model/elaborate.h"
+#include "elaborate/elaborate.h"
 #include "unroll/unroll.h"
 
 static void add_musts(Model *model, Condition *condition, const Expr *expr)

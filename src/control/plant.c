@@ -4,8 +4,8 @@
 
 #include <string.h>
 
+#include "elaborate/elaborate.h"
 #include "eval/evaluator.h"
-#include "model/elaborate.h"
 
 struct Plant {
     Arena *arena;

@@ -1,6 +1,6 @@
 /* Elaboration resolves names, types, arrays, loops and modules, and leaves scalar items. Each phase
  * works on the top model and all its instances before the next begins. */
-#include "model/elaborate.h"
+#include "elaborate/elaborate.h"
 
 #include <string.h>
 

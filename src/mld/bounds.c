@@ -174,6 +174,6 @@ void compute_bounds(Builder *builder)
     Ints order = graph_order(builder->scratch, count, list_variables_read, builder).order;
     for (int i = 0; i < order.count; i++)
         bound_variable(&bounder, order.items[i]);
-    for (int i = 0; i < model->items.count; i++)
+    for (int i = 0; i < model->items.count && !model->options->no_rows; i++)
         size_big_m(&bounder, i);
 }

@@ -94,8 +94,8 @@ Mld *mld_build(const Model *unrolled)
     add_sums(&builder);
     if (diagnostics->errors == errors)
         compute_bounds(&builder);
-    bool bounded = diagnostics->errors == errors;
-    for (int i = 0; bounded && i < unrolled->items.count; i++)
+    bool wanted = diagnostics->errors == errors && !unrolled->options->no_rows;
+    for (int i = 0; wanted && i < unrolled->items.count; i++)
         add_constraints(&builder, i);
     arena_free(scratch);
     return diagnostics->errors == errors ? mld : NULL;

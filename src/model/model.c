@@ -41,9 +41,6 @@ int model_add_item(Model *model, Item item)
     return index;
 }
 
-#define COPY_VECTOR(arena, vector) \
-    ((vector).items = COPY_ARRAY(arena, (vector).items, (vector).capacity = (vector).count))
-
 Model *model_copy(const Model *model)
 {
     Model *copy = COPY_ARRAY(model->arena, model, 1);

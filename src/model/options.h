@@ -22,6 +22,7 @@ typedef struct {
     Constants constants;
     bool euler;
     bool tight;
+    bool no_rows;         /* the MLD gets no constraints, so nothing needs bounds */
     bool parametric;      /* -p: real parameters with values stay symbolic too */
     double default_bound; /* 0 for none */
     VECTOR(Override) overrides;

@@ -8,8 +8,8 @@
 
 #include <string.h>
 
+#include "elaborate/elaborate.h"
 #include "eval/evaluator.h"
-#include "model/elaborate.h"
 #include "query/trace.h"
 #include "query/value.h"
 #include "sim/step.h"

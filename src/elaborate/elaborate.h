@@ -1,6 +1,6 @@
 /* From text to the source model. */
-#ifndef MLDC_MODEL_ELABORATE_H
-#define MLDC_MODEL_ELABORATE_H
+#ifndef MLDC_ELABORATE_ELABORATE_H
+#define MLDC_ELABORATE_ELABORATE_H
 
 #include "model/model.h"
 

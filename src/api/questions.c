@@ -1,0 +1,218 @@
+/* Puts a question about a compiled model, and keeps the answer. */
+#include <string.h>
+
+#include "api/handle.h"
+#include "control/control.h"
+#include "sim/sim.h"
+#include "sim/steady.h"
+
+static const Question *const QUESTIONS[] = {&SIM_QUESTION, &STEADY_QUESTION, &MPC_QUESTION,
+                                            &REACH_QUESTION};
+
+typedef VECTOR(Setting) Settings;
+
+typedef struct {
+    Arena *arena;
+    const char *text;
+    double cost;
+    Series x, u, y;
+} Answer;
+
+struct mldc_query {
+    Arena *arena;
+    mldc_model *model;
+    const Question *question;
+    Arena *settings_arena;
+    Settings settings;
+    mldc_listener *listener;
+    void *listener_data;
+    Answer answer;
+};
+
+static const Answer NO_ANSWER = {.text = "", .cost = NAN};
+
+typedef struct {
+    const char *question;
+    mldc_query **query;
+} Opening;
+
+static mldc_status open_query(mldc_model *model, void *data)
+{
+    const Opening *opening = data;
+    for (int i = 0; i < COUNT_OF(QUESTIONS); i++) {
+        if (strcmp(QUESTIONS[i]->name, opening->question) != 0)
+            continue;
+        Arena *arena = arena_child(model->arena);
+        *opening->query = NEW(arena, mldc_query);
+        **opening->query = (mldc_query){arena, model, QUESTIONS[i], .answer = NO_ANSWER};
+        return MLDC_OK;
+    }
+    REFUSE(model, "there is no question '%s'", opening->question);
+}
+
+mldc_status mldc_query_new(mldc_model *model, const char *question, mldc_query **query)
+{
+    *query = NULL;
+    return api_call(model, open_query, &(Opening){question ? question : "", query});
+}
+
+void mldc_query_free(mldc_query *query)
+{
+    if (query)
+        arena_free(query->arena);
+}
+
+/* The name as the question spells it, in memory that lasts. */
+static const char *require_setting(const mldc_query *query, const char *name)
+{
+    static const char *const shared[] = {"json", "time-limit", NULL};
+    const char *const *lists[] = {shared, query->question->settings};
+    for (int i = 0; i < COUNT_OF(lists); i++)
+        for (const char *const *known = lists[i]; *known; known++)
+            if (strcmp(*known, name) == 0)
+                return *known;
+    REFUSE(query->model, "%s has no setting '%s'", query->question->name, name);
+}
+
+typedef struct {
+    mldc_query *query;
+    Setting setting;
+    bool replace;
+    const double *values; /* in place of the setting's text */
+    int count;
+} Change;
+
+static void append(Arena *arena, Settings *settings, const char *name, const char *value)
+{
+    PUSH(arena, *settings, ((Setting){name, arena_string(arena, value, strlen(value))}));
+}
+
+/* The list is made anew, so that a control loop which sets x0 at each turn does not grow. */
+static mldc_status change_setting(mldc_model *model, void *data)
+{
+    const Change *change = data;
+    mldc_query *query = change->query;
+    const char *name = require_setting(query, change->setting.name ? change->setting.name : "");
+    Buffer value = {.arena = model->call};
+    put_text(&value, change->setting.value ? change->setting.value : "");
+    for (int i = 0; change->values && i < change->count; i++) {
+        put_text(&value, i ? "," : "");
+        put_number(&value, change->values[i]);
+    }
+    Arena *arena = arena_child(query->arena);
+    Settings settings = {0};
+    for (int i = 0; i < query->settings.count; i++)
+        if (!change->replace || query->settings.items[i].name != name)
+            append(arena, &settings, query->settings.items[i].name, query->settings.items[i].value);
+    append(arena, &settings, name, buffer_text(&value));
+    arena_free(query->settings_arena);
+    query->settings_arena = arena;
+    query->settings = settings;
+    return MLDC_OK;
+}
+
+static mldc_status change(Change request)
+{
+    return request.query ? api_call(request.query->model, change_setting, &request) : MLDC_ERROR;
+}
+
+mldc_status mldc_query_set(mldc_query *query, const char *name, const char *value)
+{
+    return change((Change){query, {name, value}, .replace = true});
+}
+
+mldc_status mldc_query_add(mldc_query *query, const char *name, const char *value)
+{
+    return change((Change){query, {name, value}, .replace = false});
+}
+
+mldc_status mldc_query_set_values(mldc_query *query, const char *name, const double *values,
+                                  int count)
+{
+    return change((Change){query, {name, NULL}, true, values, count});
+}
+
+void mldc_query_listen(mldc_query *query, mldc_listener *listener, void *data)
+{
+    if (!query)
+        return;
+    query->listener = listener;
+    query->listener_data = data;
+}
+
+static Series copy_series(Arena *arena, Series series)
+{
+    series.values =
+        series.values ? COPY_ARRAY(arena, series.values, (long)series.steps * series.width) : NULL;
+    return series;
+}
+
+static void keep_answer(mldc_query *query, Query *asked)
+{
+    Arena *arena = query->answer.arena = arena_child(query->arena);
+    query->answer = (Answer){arena,
+                             arena_string(arena, asked->text.data, asked->text.length),
+                             asked->cost,
+                             copy_series(arena, asked->x),
+                             copy_series(arena, asked->u),
+                             copy_series(arena, asked->y)};
+}
+
+static mldc_status ask(mldc_model *model, void *data)
+{
+    mldc_query *query = data;
+    Arena *arena = arena_child(model->call);
+    View view = view_of(model, arena);
+    Watch *watch = NEW(arena, Watch);
+    *watch = (Watch){INFINITY, query->listener, query->listener_data, watch_now(), false, ""};
+    Query *asked = NEW(arena, Query);
+    *asked =
+        (Query){arena,        model->diagnostics,
+                view.source,  view.mld,
+                view.classic, {query->settings.items, query->settings.count, query->settings.count},
+                watch,        .text = {.arena = arena},
+                .cost = NAN};
+    asked->json = query_text(asked, "json");
+    if (query->question != &SIM_QUESTION || query_text(asked, "mld"))
+        require_rows(model);
+    if (view.source->options->parametric)
+        REFUSE(model, "%s needs numbers, but -p keeps parameters symbolic", query->question->name);
+    double seconds = INFINITY;
+    if (!model_require_values(view.source, query->question->name) ||
+        !query_number(asked, "time-limit", 0, INFINITY, &seconds))
+        return MLDC_ERROR;
+    watch->deadline = watch_now() + seconds;
+    Outcome outcome = query->question->answer(asked);
+    keep_answer(query, asked);
+    arena_free(arena);
+    return (mldc_status)outcome;
+}
+
+mldc_status mldc_query_run(mldc_query *query)
+{
+    if (!query)
+        return MLDC_ERROR;
+    arena_free(query->answer.arena);
+    query->answer = NO_ANSWER;
+    return api_call(query->model, ask, query);
+}
+
+const char *mldc_query_text(const mldc_query *query)
+{
+    return query ? query->answer.text : "";
+}
+
+double mldc_query_cost(const mldc_query *query)
+{
+    return query ? query->answer.cost : NAN;
+}
+
+mldc_series mldc_query_series(const mldc_query *query, char vector)
+{
+    const Answer *answer = query ? &query->answer : &NO_ANSWER;
+    Series series = vector == 'x'   ? answer->x
+                    : vector == 'u' ? answer->u
+                    : vector == 'y' ? answer->y
+                                    : (Series){0};
+    return (mldc_series){series.steps, series.width, series.values};
+}

@@ -1,0 +1,71 @@
+/* The program: picks the command, reads its options, compiles the model and serves the command. */
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "cli/invocation.h"
+#include "cli/options.h"
+
+const Command *const COMMANDS[] = {&COMPILE_COMMAND, &UNROLL_COMMAND, &SIM_COMMAND, &STEADY_COMMAND,
+                                   &MPC_COMMAND,     &REACH_COMMAND,  NULL};
+
+static const Command *command_named(const char *word)
+{
+    const Command *const *command = COMMANDS;
+    while (*command && (!word || strcmp((*command)->name, word) != 0))
+        command++;
+    return *command;
+}
+
+/* A question implies -5, but verify proves the form with -a when it is given that. */
+static mldc_status imply_options(const Invocation *invocation)
+{
+    mldc_status status = MLDC_OK;
+    if (invocation->command == &SIM_COMMAND && !invocation->solves_rows)
+        status = mldc_set_option(invocation->model, "no-rows", NULL);
+    bool named = strcmp(invocation->command->name, "verify") == 0 && invocation->named_constants;
+    if (status == MLDC_OK && invocation->query && !named)
+        status = mldc_set_option(invocation->model, "allow-B5-D5", NULL);
+    return status;
+}
+
+static int run(Invocation *invocation, int argc, char **argv)
+{
+    int status = invocation->model ? MLDC_OK : report(invocation, MLDC_NO_MEMORY);
+    if (status == MLDC_OK && is_question(invocation->command))
+        status = report(invocation, mldc_query_new(invocation->model, invocation->command->name,
+                                                   &invocation->query));
+    if (status == MLDC_OK)
+        status = read_arguments(invocation, argc, argv);
+    if (status != MLDC_OK || invocation->answered)
+        return status;
+    const char *input = invocation->input;
+    if (!input && isatty(STDIN_FILENO))
+        return usage_error(invocation, "name a model, as in: %s", invocation->command->example);
+    mldc_status compiled = imply_options(invocation);
+    if (compiled == MLDC_OK)
+        compiled =
+            mldc_compile_file(invocation->model, input && strcmp(input, "-") != 0 ? input : NULL);
+    status = report(invocation, compiled);
+    if (status != MLDC_OK)
+        return status;
+    return invocation->query ? ask_question(invocation) : write_outputs(invocation);
+}
+
+int main(int argc, char **argv)
+{
+    /* A closed pipe and a file size limit are then errors that can be reported. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    if (argc > 1 && strcmp(argv[1], "help") == 0)
+        return print_help(command_named(argv[2]) ? command_named(argv[2]) : &COMPILE_COMMAND);
+    const Command *named = argc > 1 ? command_named(argv[1]) : NULL;
+    Invocation invocation = {named ? named : &COMPILE_COMMAND, mldc_model_new(), .verbosity = 2};
+    int status = named ? run(&invocation, argc - 1, argv + 1) : run(&invocation, argc, argv);
+    for (int i = 0; i < invocation.output_count; i++)
+        free((char *)invocation.outputs[i].path);
+    free(invocation.outputs);
+    mldc_model_free(invocation.model);
+    return status;
+}
