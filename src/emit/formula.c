@@ -46,26 +46,34 @@ bool bounds_are_uniform(const Parameter *parameter)
 
 Formulas formulas_new(Arena *arena, const Model *model, Spelling spelling)
 {
-    const Symbols *symbols = &model->pool->symbols;
-    SymbolText *texts = NEW_ARRAY(arena, SymbolText, symbols->list.count);
-    for (int id = 0; id < symbols->list.count; id++) {
+    return (Formulas){.model = model, .spelling = spelling, .definitions = {.arena = arena}};
+}
+
+/* Symbols are still being made while the output is written, as when a matrix negates a row. */
+static void measure_up_to(Formulas *formulas, const Symbol *last)
+{
+    const Symbols *symbols = &formulas->model->pool->symbols;
+    for (int id = formulas->symbols.count; id <= last->id; id++) {
         SymbolText text = {.size = 1, .alone = true};
         for (int which = 0; which < 2; which++) {
             const Symbol *part = operand(symbols->list.items[id], which);
             if (part) {
-                text.size += texts[part->id].size;
-                text.alone = text.alone && texts[part->id].alone;
+                text.size += formulas->symbols.items[part->id].size;
+                text.alone = text.alone && formulas->symbols.items[part->id].alone;
             }
         }
-        texts[id] = text.size > LARGEST_INLINE ? (SymbolText){.size = 1, .named = true} : text;
+        if (text.size > LARGEST_INLINE)
+            text = (SymbolText){.size = 1, .named = true};
+        PUSH(formulas->definitions.arena, formulas->symbols, text);
     }
-    return (Formulas){
-        .model = model, .spelling = spelling, .definitions = {.arena = arena}, .symbols = texts};
 }
 
-bool coef_stands_alone(const Formulas *formulas, Coef coef)
+bool coef_stands_alone(Formulas *formulas, Coef coef)
 {
-    return !coef.symbol || formulas->symbols[coef.symbol->id].alone;
+    if (!coef.symbol)
+        return true;
+    measure_up_to(formulas, coef.symbol);
+    return formulas->symbols.items[coef.symbol->id].alone;
 }
 
 static void put_name(const Formulas *formulas, Buffer *out, int number)
@@ -144,8 +152,8 @@ static void put_operation(Formulas *formulas, Buffer *out, const Symbol *symbol)
 static void put_ready(Formulas *formulas, Buffer *out, Coef coef, Level level)
 {
     const Symbol *symbol = coef.symbol;
-    if (symbol && formulas->symbols[symbol->id].named) {
-        put_name(formulas, out, formulas->symbols[symbol->id].number);
+    if (symbol && formulas->symbols.items[symbol->id].named) {
+        put_name(formulas, out, formulas->symbols.items[symbol->id].number);
         return;
     }
     bool enclose = symbol ? level_of(symbol->op) < level : coef.value < 0 && level > LEVEL_SUM;
@@ -162,7 +170,7 @@ static void put_ready(Formulas *formulas, Buffer *out, Coef coef, Level level)
 static void define(Formulas *formulas, const Symbol *symbol)
 {
     Buffer *out = &formulas->definitions;
-    formulas->symbols[symbol->id].number = ++formulas->count;
+    formulas->symbols.items[symbol->id].number = ++formulas->count;
     put_text(out, formulas->spelling.declare);
     put_name(formulas, out, formulas->count);
     put_text(out, " = ");
@@ -174,7 +182,8 @@ static void define(Formulas *formulas, const Symbol *symbol)
 static void make_ready(Formulas *formulas, const Symbol *root)
 {
     Ints *stack = &formulas->stack;
-    if (!formulas->symbols[root->id].ready)
+    measure_up_to(formulas, root);
+    if (!formulas->symbols.items[root->id].ready)
         PUSH(formulas->definitions.arena, *stack, root->id);
     while (stack->count > 0) {
         const Symbol *symbol =
@@ -182,7 +191,7 @@ static void make_ready(Formulas *formulas, const Symbol *root)
         const Symbol *waiting = NULL;
         for (int which = 1; which >= 0; which--) {
             const Symbol *part = operand(symbol, which);
-            if (part && !formulas->symbols[part->id].ready)
+            if (part && !formulas->symbols.items[part->id].ready)
                 waiting = part;
         }
         if (waiting) {
@@ -190,8 +199,8 @@ static void make_ready(Formulas *formulas, const Symbol *root)
             continue;
         }
         stack->count--;
-        formulas->symbols[symbol->id].ready = true;
-        if (formulas->symbols[symbol->id].named)
+        formulas->symbols.items[symbol->id].ready = true;
+        if (formulas->symbols.items[symbol->id].named)
             define(formulas, symbol);
     }
 }

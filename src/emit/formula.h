@@ -19,11 +19,11 @@ typedef struct {
 typedef struct {
     const Model *model;
     Spelling spelling;
-    bool c_literals;    /* write every coefficient's value, as a double of C */
-    Buffer definitions; /* must come before all that put_coef has written */
-    int count;          /* of definitions */
-    unsigned used;      /* a bit for each Op that was written */
-    struct SymbolText *symbols;
+    bool c_literals;                   /* write every coefficient's value, as a double of C */
+    Buffer definitions;                /* must come before all that put_coef has written */
+    int count;                         /* of definitions */
+    unsigned used;                     /* a bit for each Op that was written */
+    VECTOR(struct SymbolText) symbols; /* by id */
     Ints stack;
 } Formulas;
 
@@ -44,6 +44,6 @@ void put_coef(Formulas *formulas, Buffer *out, Coef coef, Level level);
 void put_term(Formulas *formulas, Buffer *out, Coef coef, bool negate, const char *factor,
               bool first);
 /* True when it is written with parameters and numbers only. */
-bool coef_stands_alone(const Formulas *formulas, Coef coef);
+bool coef_stands_alone(Formulas *formulas, Coef coef);
 
 #endif

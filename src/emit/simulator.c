@@ -121,7 +121,8 @@ bool emit_simulator(Buffer *out, const Mld *mld, const char *name)
                "x=x(:);\n"
                "x = checked(x, %d, %d, 'state');\n"
                "u = checked(u(:), %d, %d, 'input');\n"
-               "xn = zeros(%d, 1);\nd = zeros(%d, 1);\nz = zeros(%d, 1);\ny = zeros(%d, 1);\n\n",
+               "xn = zeros(%d, 1);\nd = zeros(%d, 1);\nz = zeros(%d, 1);\ny = zeros(%d, 1);\n"
+               "t = 0; %% parts of long expressions, all of class double\n\n",
                blocks[BLOCK_X].reals, blocks[BLOCK_X].count, blocks[BLOCK_U].reals,
                blocks[BLOCK_U].count, blocks[BLOCK_X].count, blocks[BLOCK_D].count,
                blocks[BLOCK_Z].count, blocks[BLOCK_Y].count);

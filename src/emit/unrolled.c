@@ -87,9 +87,9 @@ static void put_sum(Printer *printer, const Expr *sum)
 }
 
 /* -h + 4 <= 0 reads better as h >= 4, which gives the same sum back. */
-static void put_comparison(Printer *printer, const Expr *sum, Relation relation, bool may_turn)
+static void put_comparison(Printer *printer, const Expr *sum, Relation relation)
 {
-    bool turn = may_turn && relation != RELATION_EQ && sum->count > 0 && sum->coefs[0].value < 0;
+    bool turn = relation != RELATION_EQ && sum->count > 0 && sum->coefs[0].value < 0;
     put_terms(printer, sum, turn);
     put_text(printer->out, sum->count ? "" : "0");
     put_text(printer->out, relation == RELATION_EQ ? " =" : turn ? " >" : " <");
@@ -131,10 +131,14 @@ static void put_threshold(Printer *printer, const Item *item)
         put_term(&printer->formulas, printer->out, comparison->constant, true, NULL, true);
         return;
     }
-    put_comparison(printer, comparison->operands[0], comparison->relation, !bounds);
     if (bounds) {
+        put_sum(printer, comparison->operands[0]);
+        put_text(printer->out, comparison->relation == RELATION_LT ? " < 0" : " <= 0");
         put_range(printer, *bounds, &comparison->constant);
-    } else if (item->kind == ITEM_AD && !usual) {
+        return;
+    }
+    put_comparison(printer, comparison->operands[0], comparison->relation);
+    if (item->kind == ITEM_AD && !usual) {
         put_text(printer->out, " [");
         put_value(printer, comparison->constant);
         put_char(printer->out, ']');
