@@ -1,0 +1,155 @@
+/* Finds and compiles the specimens, and draws steps of them. */
+#include "emit/specimens.h"
+
+#include <glob.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/file.h"
+#include "base/json.h"
+
+/* Where a variable has no bound, values are drawn up to this size. */
+#define REACH 15.0
+
+/* The text is HYSDEL and MATLAB alike. A list of lists is a matrix by rows. */
+static const char *value_text(const json_t *value, const char *separator, bool enclose)
+{
+    if (!json_is_array(value))
+        return arena_printf(test_arena(), "%.17g", json_number_value(value) + json_is_true(value));
+    Buffer text = {.arena = test_arena()};
+    for (size_t i = 0; i < json_array_size(value); i++)
+        put_format(&text, "%s%s", i ? separator : "",
+                   value_text(json_array_get(value, i), ", ", false));
+    return arena_printf(test_arena(), enclose ? "[%s]" : "%s", buffer_text(&text));
+}
+
+static void read_parameters(Specimen *specimen, const char *path, Options *options)
+{
+    Arena *arena = test_arena();
+    json_t *document = document_keep(arena, json_load_file(path, 0, NULL));
+    const char *name = NULL;
+    json_t *value = NULL;
+    json_object_foreach(document, name, value)
+    {
+        const char *text = value_text(value, "; ", true);
+        PUSH(arena, options->overrides, ((Override){name, text, path}));
+        specimen->params = arena_printf(arena, "%s params.%s = %s;", specimen->params, name, text);
+    }
+    specimen->valued = arena_printf(arena, "'%s' --params '%s'", specimen->path, path);
+}
+
+static Specimen load(const char *found)
+{
+    Arena *arena = test_arena();
+    const char *path = arena_string(arena, found, strlen(found));
+    Specimen specimen = {.path = path, .params = "params = struct();"};
+    specimen.symbolic = specimen.valued = arena_printf(arena, "'%s'", path);
+    Options options = {.constants = CONSTANTS_DIRECT};
+    PUSH(arena, options.module_folders,
+         arena_string(arena, path, (size_t)(path_base(path) - path)));
+    const char *values = arena_printf(arena, "%.*s.json", (int)(path_ending(path) - path), path);
+    if (read_file(values))
+        read_parameters(&specimen, values, &options);
+    specimen.compiled = compile_text(arena, read_file(path), options);
+    if (!specimen.compiled.mld)
+        fail_msg("%s does not compile:\n%s", path, specimen.compiled.messages);
+    specimen.evaluator = evaluator_new(arena, specimen.compiled.model);
+    return specimen;
+}
+
+Specimens specimens(void)
+{
+    static const char *const patterns[] = {"examples/*.hys", "examples/*/*.hys",
+                                           "tests/emit/models/*.hys"};
+    Specimens all = {0};
+    for (int i = 0; i < COUNT_OF(patterns); i++) {
+        glob_t found;
+        assert_int_equal(glob(project_path(patterns[i]), 0, NULL, &found), 0);
+        for (size_t k = 0; k < found.gl_pathc; k++) {
+            Specimen specimen = load(found.gl_pathv[k]);
+            if (evaluator_obstacle(specimen.evaluator) < 0)
+                PUSH(test_arena(), all, specimen);
+        }
+        globfree(&found);
+    }
+    assert_true(all.count >= 15);
+    return all;
+}
+
+static double random_value(const Variable *variable, unsigned short seed[3])
+{
+    if (variable->type != TYPE_REAL) {
+        int highest = variable->type == TYPE_BOOL ? 1 : 2;
+        return floor(erand48(seed) * (highest + 1)) / highest;
+    }
+    double min = variable->bounds.min.value, max = variable->bounds.max.value;
+    min = isfinite(min) ? min : fmin(max, 0) - REACH;
+    max = isfinite(max) ? max : fmax(min, 0) + REACH;
+    return min + (max - min) * (1.04 * erand48(seed) - 0.02);
+}
+
+Step random_step(const Specimen *specimen, const double *state, unsigned short seed[3])
+{
+    const Model *model = specimen->compiled.model;
+    Step step = {.values = NEW_ARRAY(test_arena(), double, model->variables.count),
+                 .next = NEW_ARRAY(test_arena(), double, model->variables.count)};
+    for (int tries = 0; tries < 100; tries++) {
+        for (int id = 0; id < model->variables.count; id++) {
+            const Variable *variable = &model->variables.items[id];
+            if (variable->kind == KIND_STATE && state)
+                step.values[id] = state[id];
+            else if (variable->kind == KIND_STATE || variable->kind == KIND_INPUT)
+                step.values[id] = random_value(variable, seed);
+        }
+        step.faults = evaluator_step(specimen->evaluator, step.values, step.next);
+        if (step.faults.in_band < 0)
+            break;
+    }
+    assert_true(step.faults.in_band < 0);
+    return step;
+}
+
+bool step_is_admitted(Step step)
+{
+    return step.faults.violated < 0 && step.faults.out_of_range < 0;
+}
+
+void put_block(Buffer *out, const Mld *mld, BlockName block, const double *values)
+{
+    double *part = NEW_ARRAY(test_arena(), double, mld->blocks[block].count);
+    mld_gather(mld, block, values, part);
+    for (int i = 0; i < mld->blocks[block].count; i++)
+        put_format(out, "%.17g ", part[i]);
+}
+
+void write_steps(const Specimen *specimen, const char *path, int count)
+{
+    const Mld *mld = specimen->compiled.mld;
+    unsigned short seed[3] = {1, 2, 3};
+    Buffer text = {.arena = test_arena()};
+    int admitted = 0;
+    for (int i = 0; i < count; i++) {
+        Step step = random_step(specimen, NULL, seed);
+        admitted += step_is_admitted(step);
+        put_block(&text, mld, BLOCK_X, step.values);
+        put_block(&text, mld, BLOCK_U, step.values);
+        put_format(&text, "%d ", step_is_admitted(step));
+        put_block(&text, mld, BLOCK_X, step.next);
+        put_block(&text, mld, BLOCK_Y, step.values);
+        put_char(&text, '\n');
+    }
+    if (admitted < count / 20)
+        fail_msg("%s admits only %d of %d random steps", specimen->path, admitted, count);
+    write_file(path, buffer_text(&text));
+}
+
+const char *octave(const char *format, ...)
+{
+    Buffer text = {.arena = test_arena()};
+    put_text(&text, "addpath(fullfile(getenv('MLDC_SOURCE'), 'tests', 'emit', 'octave'));\n");
+    va_list arguments;
+    va_start(arguments, format);
+    put_vformat(&text, format, arguments);
+    va_end(arguments);
+    return run_octave(buffer_text(&text));
+}
