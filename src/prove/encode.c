@@ -1,0 +1,457 @@
+/* Translates expressions into literals and linear forms, node by node.
+ *
+ * No operand is skipped, even where the result is known without it: reading a comparison is what
+ * keeps a step out of its band.
+ */
+#include "prove/encode.h"
+
+#include "prove/tolerance.h"
+
+typedef struct Memo {
+    int round;
+    Value value;
+} Memo;
+
+Encoder encoder_new(Arena *arena, const Model *model, Reading reading, Value (*bind)(void *, int),
+                    void *data)
+{
+    return (Encoder){.arena = arena,
+                     .model = model,
+                     .reading = reading,
+                     .bind = bind,
+                     .data = data,
+                     .memos = NEW_ARRAY(arena, Memo, model->pool->count)};
+}
+
+void encoder_start(Encoder *encoder, Formula *formula)
+{
+    encoder->formula = formula;
+    encoder->round++;
+    encoder->pieces.count = encoder->excuses.count = 0;
+}
+
+Value value_real(Form form)
+{
+    return (Value){.form = form, .is_real = true};
+}
+
+Value value_truth(Literal possibly, Literal certainly)
+{
+    return (Value){.possibly = possibly, .certainly = certainly};
+}
+
+static Value value_bool(Literal literal)
+{
+    return value_truth(literal, literal);
+}
+
+Value value_zero(Type type)
+{
+    return type == TYPE_REAL ? value_real((Form){0}) : value_bool(LITERAL_FALSE);
+}
+
+Value value_open(Formula *formula, Type type, Interval interval)
+{
+    if (type == TYPE_REAL)
+        return value_real(formula_real(formula, interval_min(interval), interval_max(interval),
+                                       interval.scale, !interval_is_bounded(interval)));
+    Value value = value_bool(sat_variable(formula->sat));
+    if (type == TYPE_TERNARY) {
+        value.certainly = sat_variable(formula->sat);
+        CLAUSE(formula, negated(value.certainly), value.possibly);
+    }
+    return value;
+}
+
+Form value_form(Formula *formula, Value value, int half)
+{
+    return value.is_real ? value.form
+                         : formula_cast(formula, half ? value.certainly : value.possibly);
+}
+
+double value_at(const Formula *formula, Value value)
+{
+    if (value.is_real)
+        return form_value(formula, value.form);
+    return TRUTH_UNKNOWN *
+           (sat_value(formula->sat, value.possibly) + sat_value(formula->sat, value.certainly));
+}
+
+static bool is_two_valued(Value value)
+{
+    return value.possibly == value.certainly;
+}
+
+Literal value_differs(Formula *formula, Value a, Value b, Margin margin)
+{
+    if (a.is_real)
+        return formula_differs(formula, form_minus(formula, a.form, b.form), margin);
+    Literal first = formula_xor(formula, a.possibly, b.possibly);
+    if (is_two_valued(a) && is_two_valued(b))
+        return first;
+    return formula_or(formula, first, formula_xor(formula, a.certainly, b.certainly));
+}
+
+static Literal judge_tie(Encoder *encoder, Form f)
+{
+    Formula *formula = encoder->formula;
+    int number = encoder->excuses.count;
+    bool truth = number < MOST_TIES && (encoder->choice >> number & 1);
+    Literal excuse =
+        formula_exceeds(formula, truth ? f : form_negated(formula, f), margin_for(f.scale));
+    PUSH(encoder->arena, encoder->excuses, excuse);
+    return truth ? LITERAL_TRUE : LITERAL_FALSE;
+}
+
+/* f <= 0, with the band 0 < f < eps. */
+static Literal at_most_zero(Encoder *encoder, Form f, double eps)
+{
+    f.scale += encoder->extra_scale;
+    bool tie = is_tie(eps, f.scale);
+    double band = tie ? 8 * tolerance(f.scale) : eps;
+    double true_up_to = rounding(f.scale);
+    double false_from = band - true_up_to;
+    Role role = ROLE_PLAIN;
+    switch (encoder->reading) {
+    case READING_JUDGE:
+        encoder->blurred |= tie && eps > 0;
+        if (tie)
+            return judge_tie(encoder, f);
+        true_up_to = false_from = fmin(tolerance(f.scale), eps / 2);
+        role = ROLE_THRESHOLD;
+        break;
+    case READING_REQUIRED:
+        role = ROLE_THRESHOLD;
+        break;
+    case READING_ALLOWED:
+        false_from = eps == 0 ? -true_up_to : false_from;
+        break;
+    case READING_PLAIN:
+        false_from = fmin(tolerance(f.scale), band);
+        break;
+    case READING_WITNESS:
+        true_up_to = false_from = eps < 0 ? 0 : eps == 0 ? band / 8 : fmax(eps / 2, 4 * true_up_to);
+        break;
+    }
+    Formula *formula = encoder->formula;
+    Literal truth = sat_variable(formula->sat);
+    formula_at_most(formula, truth, f, true_up_to, role);
+    formula_at_most(formula, negated(truth), form_negated(formula, f), -false_from, role);
+    return truth;
+}
+
+/* A negative eps asks a witness to switch at 0 itself. */
+static Literal compare(Encoder *encoder, const Expr *comparison, double eps)
+{
+    Formula *formula = encoder->formula;
+    Form f = encode_expr(encoder, comparison->operands[0]).form;
+    if (comparison->relation == RELATION_LE)
+        return at_most_zero(encoder, f, eps);
+    Literal at_least = at_most_zero(encoder, form_negated(formula, f), eps);
+    if (comparison->relation == RELATION_LT)
+        return negated(at_least);
+    Literal equal = formula_and(formula, at_least, at_most_zero(encoder, f, eps));
+    return comparison->relation == RELATION_EQ ? equal : negated(equal);
+}
+
+static Literal truth_at_most(Formula *formula, Value a, Value b)
+{
+    Literal first = formula_or(formula, negated(a.possibly), b.possibly);
+    return formula_and(formula, first, formula_or(formula, negated(a.certainly), b.certainly));
+}
+
+static Literal relate(Encoder *encoder, const Expr *expr, Relation relation)
+{
+    Formula *formula = encoder->formula;
+    Value left = encode_expr(encoder, expr->operands[0]);
+    Value right = encode_expr(encoder, expr->operands[1]);
+    if (relation == RELATION_LE)
+        return truth_at_most(formula, left, right);
+    if (relation == RELATION_LT)
+        return negated(truth_at_most(formula, right, left));
+    Literal differs = value_differs(formula, left, right, (Margin){0});
+    return relation == RELATION_NE ? differs : negated(differs);
+}
+
+/* The minimum or maximum of truth values is that of each half. */
+static Value connect(Encoder *encoder, const Expr *expr)
+{
+    Formula *formula = encoder->formula;
+    Literal *possibly = NEW_ARRAY(formula->arena, Literal, 2 * expr->count);
+    Literal *certainly = possibly + expr->count;
+    bool two_valued = true;
+    for (int i = 0; i < expr->count; i++) {
+        Value operand = encode_expr(encoder, expr->operands[i]);
+        possibly[i] = operand.possibly;
+        certainly[i] = operand.certainly;
+        two_valued = two_valued && is_two_valued(operand);
+    }
+    Literal (*gate)(Formula *, const Literal *, int) =
+        expr->kind == EXPR_AND ? formula_all : formula_any;
+    Literal first = gate(formula, possibly, expr->count);
+    return value_truth(first, two_valued ? first : gate(formula, certainly, expr->count));
+}
+
+static Literal equivalence(Encoder *encoder, const Expr *expr)
+{
+    Literal even = LITERAL_TRUE;
+    for (int i = 0; i < expr->count; i++) {
+        Literal operand = encode_expr(encoder, expr->operands[i]).possibly;
+        even = formula_xor(encoder->formula, even, negated(operand));
+    }
+    return even;
+}
+
+static Form sum(Encoder *encoder, const Expr *expr, bool only_held)
+{
+    Form total = {.constant = expr->constant.value, .scale = fabs(expr->constant.value)};
+    for (int i = 0; i < expr->count; i++) {
+        const Expr *operand = expr->operands[i];
+        if (only_held && flow_evolves(encoder->model, operand))
+            continue;
+        bool is_new = encoder->memos[operand->id].round != encoder->round;
+        Value value = encode_expr(encoder, operand);
+        if (is_new && operand->kind != EXPR_VARIABLE)
+            PUSH(encoder->arena, encoder->pieces, value);
+        form_add(encoder->formula, &total, expr->coefs[i].value,
+                 value_form(encoder->formula, value, 0));
+    }
+    return total;
+}
+
+/* A new real that will equal one of the forms. */
+static Form one_of(Formula *formula, const Form *forms, int count)
+{
+    double scale = 0;
+    double min = INFINITY;
+    double max = -INFINITY;
+    bool unbounded = false;
+    for (int i = 0; i < count; i++) {
+        for (int k = 0; k < forms[i].terms.count; k++)
+            unbounded |= formula->columns.items[forms[i].terms.items[k].column].unbounded;
+        scale = fmax(scale, forms[i].scale);
+        min = fmin(min, -form_max(formula, form_negated(formula, forms[i])));
+        max = fmax(max, form_max(formula, forms[i]));
+    }
+    return formula_real(formula, min, max, scale, unbounded);
+}
+
+/* The maximum is at least each operand, and at most one of them. */
+static Form extremum(Encoder *encoder, const Expr *expr)
+{
+    Formula *formula = encoder->formula;
+    int count = expr->kind == EXPR_ABS ? 2 : expr->count;
+    Form *forms = NEW_ARRAY(formula->arena, Form, count);
+    for (int i = 0; i < expr->count; i++)
+        forms[i] = encode_expr(encoder, expr->operands[i]).form;
+    if (expr->kind == EXPR_ABS)
+        forms[1] = form_negated(formula, forms[0]);
+    Form result = one_of(formula, forms, count);
+    Literal *attains = NEW_ARRAY(formula->arena, Literal, count);
+    for (int i = 0; i < count; i++) {
+        Form gap = expr->kind == EXPR_MIN ? form_minus(formula, forms[i], result)
+                                          : form_minus(formula, result, forms[i]);
+        attains[i] = sat_variable(formula->sat);
+        formula_at_most(formula, LITERAL_TRUE, form_negated(formula, gap), 0, ROLE_PLAIN);
+        formula_at_most(formula, attains[i], gap, 0, ROLE_PLAIN);
+    }
+    sat_clause(formula->sat, attains, count);
+    return result;
+}
+
+static Form table(Encoder *encoder, const Expr *expr)
+{
+    Formula *formula = encoder->formula;
+    Value index = encode_expr(encoder, expr->operands[0]);
+    Form entries[3];
+    bool constant = true;
+    for (int i = 0; i < 3; i++) {
+        entries[i] = encode_expr(encoder, expr->operands[i + 1]).form;
+        constant = constant && entries[i].terms.count == 0;
+    }
+    if (constant) {
+        Form stairs = {.constant = entries[0].constant, .scale = entries[0].scale};
+        for (int half = 0; half < 2; half++)
+            form_add(formula, &stairs, entries[half + 1].constant - entries[half].constant,
+                     value_form(formula, index, half));
+        return stairs;
+    }
+    Form result = one_of(formula, entries, 3);
+    Literal when[] = {negated(index.possibly),
+                      formula_and(formula, index.possibly, negated(index.certainly)),
+                      index.certainly};
+    for (int i = 0; i < 3; i++)
+        formula_within(formula, when[i], form_minus(formula, result, entries[i]), 0);
+    return result;
+}
+
+static Value negation(Value operand)
+{
+    return value_truth(negated(operand.certainly), negated(operand.possibly));
+}
+
+static Value compute(Encoder *encoder, const Expr *expr)
+{
+    switch (expr->kind) {
+    case EXPR_VARIABLE:
+        return encoder->bind(encoder->data, expr->variable);
+    case EXPR_TRUTH:
+        return value_truth(expr->constant.value > 0 ? LITERAL_TRUE : LITERAL_FALSE,
+                           expr->constant.value < 1 ? LITERAL_FALSE : LITERAL_TRUE);
+    case EXPR_SUM:
+        return value_real(sum(encoder, expr, false));
+    case EXPR_ABS:
+    case EXPR_MIN:
+    case EXPR_MAX:
+        return value_real(extremum(encoder, expr));
+    case EXPR_TABLE:
+        return value_real(table(encoder, expr));
+    case EXPR_NOT:
+        return negation(encode_expr(encoder, expr->operands[0]));
+    case EXPR_AND:
+    case EXPR_OR:
+        return connect(encoder, expr);
+    case EXPR_IMPLIES:
+        return value_bool(relate(encoder, expr, RELATION_LE));
+    case EXPR_IFF:
+        return value_bool(equivalence(encoder, expr));
+    case EXPR_COMPARE:
+        return value_bool(compare(encoder, expr, expr->constant.value));
+    case EXPR_RELATE:
+        break;
+    }
+    return value_bool(relate(encoder, expr, expr->relation));
+}
+
+Value encode_expr(Encoder *encoder, const Expr *expr)
+{
+    if (!expr)
+        return value_zero(TYPE_REAL);
+    Memo *memo = &encoder->memos[expr->id];
+    if (memo->round != encoder->round) {
+        Value value = compute(encoder, expr);
+        *memo = (Memo){encoder->round, value};
+    }
+    return memo->value;
+}
+
+static void add_case(Encoder *encoder, Cases *cases, Literal when, Value value)
+{
+    PUSH(encoder->formula->arena, *cases, ((Case){when, value}));
+}
+
+Cases encode_item(Encoder *encoder, const Item *item)
+{
+    Cases cases = {0};
+    Literal when = LITERAL_TRUE;
+    if (item->kind == ITEM_DA) {
+        when = encode_expr(encoder, item->condition).possibly;
+        add_case(encoder, &cases, negated(when), encode_expr(encoder, item->otherwise));
+    }
+    /* An extremum is continuous only if its switch is at 0. */
+    bool switches_at_zero =
+        encoder->reading == READING_WITNESS && item->kind == ITEM_AD && item->rule == RULE_EXTREMUM;
+    add_case(encoder, &cases, when,
+             switches_at_zero ? value_bool(compare(encoder, item->value, -1))
+                              : encode_expr(encoder, item->value));
+    return cases;
+}
+
+/* x+ = x + growth x + integral h, where h is the part of each derivative that is held. */
+static Value sampled(Encoder *encoder, const Flow *flow, int state)
+{
+    Formula *formula = encoder->formula;
+    const Model *model = encoder->model;
+    Form next = {0};
+    form_add(formula, &next, 1, encoder->bind(encoder->data, state).form);
+    for (int i = 0; i < flow->growth.count; i++)
+        form_add(formula, &next, flow->growth.items[i].weight,
+                 encoder->bind(encoder->data, flow->growth.items[i].state).form);
+    for (int i = 0; i < flow->integral.count; i++) {
+        RateWeight part = flow->integral.items[i];
+        const Expr *derivative = flow_derivative(model, model->variables.items[part.rate].owner);
+        form_add(formula, &next, part.weight, sum(encoder, derivative, true));
+    }
+    return value_real(next);
+}
+
+Cases encode_next(Encoder *encoder, const Flow *flows, int state)
+{
+    Formula *formula = encoder->formula;
+    const Item *items = encoder->model->items.items;
+    const Variable *variable = &encoder->model->variables.items[state];
+    Cases cases = {0};
+    Literal none = LITERAL_TRUE;
+    for (int i = 0; i < variable->resets.count; i++) {
+        const Item *reset = &items[variable->resets.items[i]];
+        Literal holds = encode_expr(encoder, reset->condition).possibly;
+        Literal first = formula_and(formula, none, holds);
+        add_case(encoder, &cases, first, encode_expr(encoder, reset->value));
+        none = formula_and(formula, none, negated(holds));
+    }
+    Value update = value_zero(variable->type);
+    if (variable->definition >= 0)
+        update = encode_expr(encoder, items[variable->definition].value);
+    else if (flow_derivative(encoder->model, state))
+        update = sampled(encoder, &flows[state], state);
+    add_case(encoder, &cases, none, update);
+    return cases;
+}
+
+double cases_at(const Formula *formula, Cases cases)
+{
+    int taken = 0;
+    while (taken < cases.count - 1 && !sat_value(formula->sat, cases.items[taken].when))
+        taken++;
+    return value_at(formula, cases.items[taken].value);
+}
+
+bool is_plain_constraint(const Item *item)
+{
+    return item->kind == ITEM_MUST && item->value->kind == EXPR_COMPARE &&
+           (item->value->relation == RELATION_LE || item->value->relation == RELATION_EQ);
+}
+
+const Expr *bounded_sum(const Item *item, int branch)
+{
+    return item->kind == ITEM_AD ? item->value->operands[0]
+           : branch              ? item->otherwise
+                                 : item->value;
+}
+
+static void equate(Formula *formula, Literal when, Value a, Value b)
+{
+    if (a.is_real) {
+        formula_within(formula, when, form_minus(formula, a.form, b.form), 0);
+        return;
+    }
+    for (int flip = 0; flip < 2; flip++) {
+        CLAUSE(formula, negated(when), a.possibly ^ flip, negated(b.possibly ^ flip));
+        if (!is_two_valued(a) || !is_two_valued(b))
+            CLAUSE(formula, negated(when), a.certainly ^ flip, negated(b.certainly ^ flip));
+    }
+}
+
+void encode_fact(Encoder *encoder, const Item *item, Literal guard)
+{
+    Formula *formula = encoder->formula;
+    if (is_plain_constraint(item)) {
+        Form f = encode_expr(encoder, item->value->operands[0]).form;
+        if (item->value->relation == RELATION_EQ)
+            formula_within(formula, guard, f, rounding(f.scale));
+        else
+            formula_at_most(formula, guard, f, rounding(f.scale), ROLE_PLAIN);
+    } else if (item->kind == ITEM_MUST) {
+        Literal holds = encode_expr(encoder, item->value).possibly;
+        CLAUSE(formula, negated(guard), holds);
+    } else if (item->kind == ITEM_UPDATE || item->kind == ITEM_RESET) {
+        encode_expr(encoder, item->condition);
+        encode_expr(encoder, item->value);
+    } else {
+        Value target = encoder->bind(encoder->data, item->target);
+        Cases cases = encode_item(encoder, item);
+        for (int i = 0; i < cases.count; i++)
+            equate(formula, formula_and(formula, guard, cases.items[i].when), target,
+                   cases.items[i].value);
+    }
+}
