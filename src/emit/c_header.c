@@ -212,7 +212,8 @@ static void put_vector_step(Header *header)
 bool emit_c(Buffer *out, const Mld *mld, const char *name)
 {
     const Model *model = mld->model;
-    if (!mld_require_numbers(mld, "C output") || !step_is_explicit(mld, "the C step function"))
+    if (!mld_require_numbers(mld, "C output") ||
+        !step_is_explicit(mld, "the C step function", 0, &(Ints){0}))
         return false;
     Arena *arena = arena_child(model->arena);
     const char *lower =

@@ -11,6 +11,9 @@
 #include "emit/script.h"
 #include "emit/step.h"
 
+/* Each free binary doubles the time of a step. */
+enum { MOST_CHOICES = 10 };
+
 static const char HELPERS[] =
     "\n"
     "function yes = is_finite(a)\n"
@@ -45,7 +48,8 @@ static const char HELPERS[] =
 
 /* The file's own functions and variables, those of MATLAB that it calls, and MATLAB's keywords. */
 static const char RESERVED[] =
-    "is_finite is_binary same gap at_most checked x u params xn d z y t formula "
+    "is_finite is_binary same gap at_most checked x u params xn d z y t formula choice found "
+    "failure failures any bitget isempty rethrow "
     "abs all ceil cell cos double error exist exp floor full isa isequal isfield isfinite isreal "
     "isvector log log10 log2 max min nargin numel round sin size sparse sqrt tan zeros "
     "break case catch classdef continue else elseif end for function global if otherwise parfor "
@@ -108,9 +112,27 @@ static void put_head(Buffer *out, const Mld *mld, const char *name)
     arena_free(scratch);
 }
 
+static void put_search(StepWriter *writer)
+{
+    put_format(writer->out,
+               "%% Each choice of the free Boolean auxiliaries is tried.\n"
+               "found = {};\nfailures = {};\nfor choice = 0:%d\ntry\n",
+               (1 << writer->choices.count) - 1);
+    put_step(writer);
+    put_text(writer->out,
+             "catch failure\n  failures{end + 1} = failure;\n  continue\nend\n"
+             "if isempty(found)\n  found = {xn, d, z, y};\n"
+             "elseif any(abs([xn - found{1}; y - found{4}]) > 1e-9*(1 + abs([xn; y])))\n"
+             "  error('mldc:notUnique', 'the free auxiliaries allow several steps from here');\n"
+             "end\nend\n"
+             "if isempty(found)\n  rethrow(failures{1});\nend\n"
+             "[xn, d, z, y] = found{:};\n");
+}
+
 bool emit_simulator(Buffer *out, const Mld *mld, const char *name)
 {
-    if (!step_is_explicit(mld, "the simulator"))
+    Ints choices = {0};
+    if (!step_is_explicit(mld, "the simulator", MOST_CHOICES, &choices))
         return false;
     const Block *blocks = mld->blocks;
     put_head(out, mld, name);
@@ -130,9 +152,13 @@ bool emit_simulator(Buffer *out, const Mld *mld, const char *name)
                          .dialect = &MATLAB,
                          .prefix = "",
                          .catalog = &script->catalog,
-                         .formulas = &script->formulas};
+                         .formulas = &script->formulas,
+                         .choices = choices};
     put_value_checks(&writer);
-    put_step(&writer);
+    if (choices.count > 0)
+        put_search(&writer);
+    else
+        put_step(&writer);
     if (script_checks(script))
         put_text(script->out,
                  "if ~isreal([xn; z; y]) || ~all(isfinite([xn; z; y]))\n"

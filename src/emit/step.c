@@ -7,29 +7,50 @@
 
 enum { LONGEST_EXPRESSION = 80 };
 
-/* An auxiliary that nothing reads may be free, since no result depends on it. */
-static int free_auxiliary(const Model *source)
+/* One that nothing reads is left out, since no result depends on it. The two halves of a TERNARY
+ * go together. */
+static Ints free_auxiliaries(Arena *arena, const Model *model)
 {
-    Arena *scratch = arena_child(source->arena);
-    Reads reads = {.arena = scratch};
+    const Variable *variables = model->variables.items;
+    Reads reads = {.arena = arena};
     reads_clear(&reads);
-    for (int i = 0; i < source->items.count; i++)
-        reads_add_item(&reads, &source->items.items[i]);
-    int found = -1;
-    for (int i = 0; i < reads.variables.count && found < 0; i++) {
-        const Variable *variable = &source->variables.items[reads.variables.items[i]];
-        if (variable->kind == KIND_AUX && variable->definition < 0)
-            found = reads.variables.items[i];
+    for (int i = 0; i < model->items.count; i++) {
+        if (model->items.items[i].rule != RULE_TERNARY_ORDER)
+            reads_add_item(&reads, &model->items.items[i]);
     }
-    arena_free(scratch);
+    Ints found = {0};
+    for (int i = 0; i < reads.variables.count; i++) {
+        int id = reads.variables.items[i];
+        if (variables[id].kind != KIND_AUX || variables[id].definition >= 0)
+            continue;
+        PUSH(arena, found, id);
+        if (half_name(model, id)) {
+            int possibly = variables[variables[id].owner].halves;
+            reads_add(&reads, variables[id == possibly ? possibly + 1 : possibly].expr);
+        }
+    }
     return found;
 }
 
-bool step_is_explicit(const Mld *mld, const char *purpose)
+static int first_obstacle(const Model *model, Ints free, int most_choices)
+{
+    for (int i = 0; i < free.count; i++) {
+        if (i >= most_choices || model->variables.items[free.items[i]].type == TYPE_REAL)
+            return free.items[i];
+    }
+    return -1;
+}
+
+bool step_is_explicit(const Mld *mld, const char *purpose, int most_choices, Ints *choices)
 {
     const Model *model = mld->model;
     int loop = model->source->loop >= 0 ? model->source->loop : model->loop;
-    int obstacle = loop >= 0 ? loop : free_auxiliary(model->source);
+    Arena *scratch = arena_child(model->arena);
+    Ints free = free_auxiliaries(scratch, model);
+    int obstacle = loop >= 0 ? loop : first_obstacle(model, free, most_choices);
+    for (int i = 0; obstacle < 0 && i < free.count; i++)
+        PUSH(model->arena, *choices, free.items[i]);
+    arena_free(scratch);
     if (obstacle < 0)
         return true;
     const Variable *variable = &model->variables.items[obstacle];
@@ -325,14 +346,17 @@ void put_step(StepWriter *writer)
     check_bounds(writer, BLOCK_X);
     check_bounds(writer, BLOCK_U);
     put_undefined(writer);
+    for (int i = 0; i < writer->choices.count; i++)
+        assign(writer, variable_text(writer, writer->choices.items[i]),
+               arena_printf(arena_of(writer), "bitget(choice, %d)", i + 1));
     for (int i = 0; i < model->order.count; i++)
         put_item(writer, model->order.items[i]);
     check_bounds(writer, BLOCK_Z);
     check_bounds(writer, BLOCK_Y);
     for (int i = 0; i < model->items.count; i++) {
         const Item *item = &model->items.items[i];
-        bool is_constraint = item->kind == ITEM_MUST && item->rule != RULE_TERNARY_ORDER;
-        if (is_constraint || item->kind == ITEM_UPDATE)
+        bool is_settled = item->rule == RULE_TERNARY_ORDER && writer->choices.count == 0;
+        if ((item->kind == ITEM_MUST && !is_settled) || item->kind == ITEM_UPDATE)
             put_item(writer, i);
     }
 }

@@ -39,6 +39,7 @@ struct StepWriter {
     const char *prefix;
     Catalog *catalog;
     Formulas *formulas;
+    Ints choices; /* free binaries, which take the bits of MATLAB's variable `choice` */
 
     /* The rest starts as zero. */
     const char **texts; /* by expression */
@@ -46,8 +47,9 @@ struct StepWriter {
     int group; /* of the latest comment */
 };
 
-/* Reports a loop or a free auxiliary, and then is false. `purpose` is as in "the simulator". */
-bool step_is_explicit(const Mld *mld, const char *purpose);
+/* Reports a loop or a free auxiliary, and then is false. `purpose` is as in "the simulator". Up to
+ * `most_choices` free binaries are no obstacle, and are added to `choices`. */
+bool step_is_explicit(const Mld *mld, const char *purpose, int most_choices, Ints *choices);
 /* Refuses an x or u that stands for no value: not finite, not 0 or 1, or no TERNARY. */
 void put_value_checks(StepWriter *writer);
 void put_step(StepWriter *writer);

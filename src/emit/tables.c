@@ -70,7 +70,9 @@ static void put_depends(RowWriter *writer, const Row *row, const Item *item)
     Buffer *out = writer->script->out;
     if (item && item != writer->item) {
         reads_clear(&writer->reads);
-        reads_add_item(&writer->reads, item);
+        reads_add(&writer->reads, item->value);
+        reads_add(&writer->reads, item->otherwise);
+        reads_add(&writer->reads, item->condition);
         writer->item = item;
     }
     bool of_item = item && writer->reads.variables.count <= MOST_DEPENDS;
@@ -234,8 +236,9 @@ static void put_variable(Script *script, int column, const int *orders)
     Place place = place_of(script->mld, column);
     Range bounds = script->mld->bounds[id];
     put_string_field(out, "type", (char[]){place.type, 0});
-    put_line_field(out, "line_of_declaration", declaration_line(variable));
-    put_line_field(out, "line_of_first_use", variable->first_use);
+    int line = declaration_line(variable);
+    put_line_field(out, "line_of_declaration", line);
+    put_line_field(out, "line_of_first_use", line ? variable->first_use : 0);
     put_int_field(out, "computable_order", orders[id]);
     put_string_field(out, "kind", (char[]){place.kind, 0});
     put_int_field(out, "index", place.index);

@@ -107,6 +107,29 @@ static void what_takes_a_solver_has_no_simulator(void **state)
     check_needs_solver("LINEAR { w = 0.5*z + h; z = 0.5*w; }", "on a loop");
 }
 
+static void free_binaries_are_tried_in_turn(void **state)
+{
+    (void)state;
+    write_file("m.hys",
+               "SYSTEM m { INTERFACE { STATE { REAL h [0, 9]; } INPUT { BOOL a, b, c; }\n"
+               "PARAMETER { REAL N = 1; } } IMPLEMENTATION {\n"
+               "AUX { BOOL both, loose(N); TERNARY t; }\n"
+               "CONTINUOUS { h = (REAL both) + 2*(REAL c & any(loose)) + 4*(REAL t == TRUE); }\n"
+               "MUST { h <= 8; both <-> a & b; (t == TRUE) <-> a; } } }");
+    assert_status(run("mldc m.hys -mm -sm_sim"), 0);
+    octave("m;\n"
+           "for step = [0 0 0 0; 0 1 0 0; 1 0 0 4; 1 1 0 5]'\n"
+           "  [xn, d, z] = m_sim(0, step(1:3));\n"
+           "  assert(xn, step(4));\n"
+           "  assert(all(S.E2*d + S.E3*z <= S.E1*step(1:3) + S.E5));\n"
+           "end\n"
+           "refusal(@() m_sim(0, [0; 0; 1]), 'allow several steps');\n"
+           "refusal(@() m_sim(8.5, [0; 0; 0]), 'violated: h <= 8;');");
+    assert_status(run("mldc m.hys -mm -sm_sim -DN=7"), 0);
+    assert_status(run("mldc m.hys -mm -sm_sim -DN=8"), 1);
+    assert_status(run("mldc m.hys -o m.h"), 1);
+}
+
 /* MATLAB refuses parentheses more than 32 deep. */
 static void long_expressions_make_short_lines(void **state)
 {
@@ -145,6 +168,7 @@ int main(void)
         cmocka_unit_test(a_solvers_tolerance_is_no_fault),
         cmocka_unit_test(a_threshold_holds_at_its_edge),
         cmocka_unit_test(what_takes_a_solver_has_no_simulator),
+        cmocka_unit_test(free_binaries_are_tried_in_turn),
         cmocka_unit_test(long_expressions_make_short_lines),
     };
     return RUN_TESTS(tests);

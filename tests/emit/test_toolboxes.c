@@ -142,7 +142,7 @@ static void the_symbol_table_places_each_name(void **state)
            "{'u', 'b', 2, NaN});\n"
            "z = symbol_of(S, 'z'); assert([z.min, z.max, z.min_computed], [-2, 6, 1]);\n"
            "added = symbol_of(S, '__additional_1');\n"
-           "assert({added.kind, added.index, added.line_of_declaration}, {'d', 3, -1});\n"
+           "assert({added.kind, added.index, added.line_of_first_use}, {'d', 3, -1});\n"
            "assert(symbol_of(S, 'k').value, 2);",
            PARAMS);
 }
@@ -171,7 +171,7 @@ static void rowinfo_traces_each_row(void **state)
         " 'human', '-h + 4*d <= 0'));\n"
         "assert([rows{8}.then_min, rows{8}.then_max, rows{8}.else_min, rows{8}.else_max],"
         " [1, 6, -2, 4]);\n"
-        "assert(sort(rows{8}.depends), {'__additional_1', 'h', 'q'});\n"
+        "assert(rows{8}.depends, {'h', 'q', '__additional_1'});\n"
         "assert(S.rowinfo.output{1}.human, 'y = h + l');",
         PARAMS);
 }
