@@ -1,7 +1,7 @@
 /* The question `check`: reads its conditions, surveys the model and writes the answer. */
 #include <string.h>
 
-#include "model/elaborate.h"
+#include "elaborate/elaborate.h"
 #include "prove/prove.h"
 #include "prove/survey.h"
 
