@@ -25,6 +25,7 @@ typedef struct {
     Exprs assumptions;
     Statement assumed;
     Statement *rests; /* by state: stands for the condition that it be at rest */
+    const Model *posed; /* the source model with those MUST items */
     StepProblem problem;
 
     Trace *trace;
@@ -65,6 +66,7 @@ static bool pose(Search *search, Exprs assumptions)
                  &search->rests[id]);
     }
     model_order(model);
+    search->posed = model;
     const Model *unrolled = model_unroll(model);
     const Mld *mld = unrolled ? mld_build(unrolled) : NULL;
     if (!mld)
@@ -129,10 +131,10 @@ static void explore(Search *search)
     search->max = max;
 }
 
-/* Whether the statements themselves find the point at rest. */
+/* Whether the statements themselves find the point at rest, and the assumptions met. */
 static bool replay(Search *search)
 {
-    const Model *model = search->query->model;
+    const Model *model = search->posed;
     Evaluator *evaluator = evaluator_new(search->query->arena, model);
     double *values = COPY_ARRAY(search->query->arena, search->values, model->variables.count);
     double *next = NEW_ARRAY(search->query->arena, double, model->variables.count);
