@@ -99,14 +99,16 @@ bool gnuplot_run(Diagnostics *diagnostics, const char *script, Buffer *image)
     return diagnostics->errors == errors;
 }
 
-/* Between single quotes gnuplot runs no `command`, and expands no macro or escape. */
+/* Between single quotes gnuplot runs no `command`, and expands no macro or escape. It loses count
+ * of quotes that stand inside a string, so an apostrophe is joined on by its octal code. */
 void put_gnuplot_string(Buffer *out, const char *text)
 {
     put_char(out, '\'');
     for (; *text; text++) {
         if (*text == '\'')
-            put_char(out, '\'');
-        put_char(out, (char)((unsigned char)*text < ' ' ? ' ' : *text));
+            put_text(out, "'.\"\\047\".'");
+        else
+            put_char(out, (char)((unsigned char)*text < ' ' ? ' ' : *text));
     }
     put_char(out, '\'');
 }

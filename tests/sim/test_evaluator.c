@@ -1,8 +1,8 @@
 /* The evaluator against values worked out from the language's definition. */
 #include "support.h"
 
+#include "elaborate/elaborate.h"
 #include "eval/evaluator.h"
-#include "model/elaborate.h"
 
 typedef struct {
     const Model *model;

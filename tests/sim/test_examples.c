@@ -175,7 +175,8 @@ static void the_conveyor_rests_only_at_its_setpoint(void **state)
     assert_int_equal(json_object_size(json_object_get(answer, "ranges")), 1);
     answer = simulate("integral_action.hys --u 0.8 --steps 8");
     assert_near(number_at(answer, "x", 8, 0), 1 - exp(-1.6), 1e-12);
-    assert_near(number_at(answer, "x", 8, 1), (1 - exp(-1.6)) / 0.8, 1e-12);
+    /* The error is an auxiliary, so it is held over each step. */
+    assert_near(number_at(answer, "x", 8, 1), 0.25 * (1 - exp(-1.6)) / (1 - exp(-0.2)), 1e-12);
 }
 
 int main(void)

@@ -72,6 +72,7 @@ static void any_label_stays_text(void **state)
     static const char *const labels[] = {
         "it's `echo hello` @home",
         "'quoted'; print 1 #",
+        "''`echo hello`''' @home \\",
         "a<b & c>d </text>",
         "x^2_i {/Bold y} 100%s",
         "\xC2\xB0"
