@@ -26,6 +26,8 @@ typedef struct {
     double period;    /* between the times of two rows; 0 until known */
     bool uneven;      /* that has been reported */
     Span closing;     /* a row that holds only states, as the last of a trace does */
+    Span gap;         /* the first empty row after a filled one */
+    bool gap_reported;
 } CsvReader;
 
 static bool could_be_thousands(const char *text, char mark)
@@ -180,6 +182,21 @@ static void read_row(CsvReader *reader, Arena *scratch, const Record *record)
         reader->trace->rows.count--;
 }
 
+/* In a file of one column, an empty row between others may be a value that was left out. */
+static void check_gap(CsvReader *reader, const Record *record)
+{
+    if (reader->header.width > 1 || !reader->trace->rows.count || reader->gap_reported)
+        return;
+    if (!record->filled && !reader->gap.source) {
+        reader->gap = record->span;
+    } else if (record->filled && reader->gap.source) {
+        report_warning(reader->query->diagnostics, reader->gap,
+                       "this empty row is skipped, so the next value is that of step %d",
+                       reader->trace->rows.count);
+        reader->gap_reported = true;
+    }
+}
+
 /* The space keeps a row that starts with a spreadsheet's #N/A from being dropped. */
 static bool is_comment(const char *line)
 {
@@ -209,6 +226,7 @@ static Trace *read_csv(Query *query, const char *path, Ints variables, bool init
         }
         Arena *scratch = arena_child(query->arena);
         Record record = record_read(scratch, source, at, reader.header.separator, false);
+        check_gap(&reader, &record);
         if (record.filled && check_shape(&reader, &record))
             read_row(&reader, scratch, &record);
         at = record.next;

@@ -2,17 +2,19 @@
  * is the one that makes it name the most, so nothing has to be guessed from the numbers. */
 #include "query/header.h"
 
+#include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
 #include "query/value.h"
 
-enum { MOST_TITLE_LINES = 50 };
+enum { MOST_TITLE_LINES = 50, SEVERAL = -2 };
 
 typedef struct {
     const Query *query;
     const Source *source;
     Names names;
+    Table lower_names; /* to a variable, or to SEVERAL that differ only in case */
     Ints variables;
     const char *separators;
 } HeaderReader;
@@ -40,6 +42,25 @@ static Record split_header(const HeaderReader *reader, int start, char separator
     return record_read(reader->query->arena, reader->source, start, separator, true);
 }
 
+static const char *lower_case(Arena *arena, const char *name)
+{
+    Buffer lower = {.arena = arena};
+    for (; *name; name++)
+        if (*name != ' ')
+            put_char(&lower, (char)tolower((unsigned char)*name));
+    return buffer_text(&lower);
+}
+
+static Table lower_names_of(Arena *arena, const Model *model)
+{
+    Table names = {.arena = arena};
+    for (int id = 0; id < model->variables.count; id++) {
+        const char *name = lower_case(arena, model->variables.items[id].name);
+        table_put_name(&names, name, table_find_name(&names, name) == -1 ? id : SEVERAL);
+    }
+    return names;
+}
+
 static Column classify(const HeaderReader *reader, const char *name)
 {
     static const char *const steps[] = {"step", "step#", "k", NULL};
@@ -51,6 +72,9 @@ static Column classify(const HeaderReader *reader, const char *name)
         return (Column){COLUMN_STEP, -1};
     if (is_one_of(name, times))
         return (Column){COLUMN_TIME, -1};
+    int id = table_find_name(&reader->lower_names, lower_case(reader->query->arena, name));
+    if (id >= 0)
+        return (Column){COLUMN_UNUSED, id};
     return (Column){*name ? COLUMN_FOREIGN : COLUMN_UNNAMED, -1};
 }
 
@@ -157,21 +181,25 @@ static bool find_header(HeaderReader *reader, Header *header)
 }
 
 /* `taken` marks the variables that have a column. */
-static void check_variable(const HeaderReader *reader, const Header *header, int i, bool *taken)
+static void check_variable(const HeaderReader *reader, const Header *header, int i, int id,
+                           bool *taken)
 {
     const Query *query = reader->query;
     Span span = header->record.fields.items[i].span;
     const char *name = field_name(&header->record, i);
     Ints found = names_find(&reader->names, name);
+    const char *meant = query->model->variables.items[id].name;
     if (found.count > 1) {
         report_error(query->diagnostics, span, "'%s' is an array, and a column holds one entry",
                      name);
         report_hint(query->diagnostics, "name the columns %s",
                     list_names(query->arena, query->model, found));
-    } else if (taken[found.items[0]]) {
-        report_error(query->diagnostics, span, "there are two columns for '%s'", name);
+    } else if (taken[id]) {
+        report_error(query->diagnostics, span, "there are two columns for '%s'", meant);
+    } else if (!found.count) {
+        report_warning(query->diagnostics, span, "the column '%s' is read as '%s'", name, meant);
     }
-    taken[found.items[0]] = true;
+    taken[id] = true;
 }
 
 /* A column that is passed over gets a warning, or an error if it looks like one that is missing.
@@ -213,7 +241,8 @@ bool header_read(const Query *query, const Source *source, Ints variables, bool 
     const Model *model = query->model;
     int errors = query->diagnostics->errors;
     /* A lone column takes the first separator, which leaves the comma free for decimals. */
-    HeaderReader reader = {query, source, names_of(arena, model), variables, ";,\t| "};
+    HeaderReader reader = {query,     source,  names_of(arena, model), lower_names_of(arena, model),
+                           variables, ";,\t| "};
     *header = (Header){0};
     if (!find_header(&reader, header))
         return false;
@@ -225,7 +254,7 @@ bool header_read(const Query *query, const Source *source, Ints variables, bool 
     for (int i = 0; i < header->record.fields.count; i++) {
         Column column = classify(&reader, field_name(&header->record, i));
         if (column.variable >= 0) {
-            check_variable(&reader, header, i, taken);
+            check_variable(&reader, header, i, column.variable, taken);
             if (wanted[column.variable])
                 column.role = COLUMN_READ;
             else if (initial && model->variables.items[column.variable].kind == KIND_STATE)

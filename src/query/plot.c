@@ -1,7 +1,7 @@
 /* Draws a trace as a stack of panels over one time axis.
  *
  * Real variables of one quantity, or else of one array, share a panel. Each logic variable gets a
- * low panel of its own. What is held over a step, an input or a truth value, is drawn as steps.
+ * low panel of its own. What moves with a real state is drawn as a line, and the rest as steps.
  */
 #include <string.h>
 #include <strings.h>
@@ -13,7 +13,8 @@
 
 enum { MOST_PANELS = 20, MOST_CURVES = 8 };
 /* In pixels. */
-enum { WIDTH = 900, LEFT = 100, RIGHT = 170, TOP = 36, BOTTOM = 50, GAP = 16 };
+enum { WIDTH = 630, LEFT = 100, TOP = 36, BOTTOM = 50, GAP = 16 };
+enum { KEY = 70, KEY_LETTER = 8, FEWEST_LETTERS = 12, MOST_LETTERS = 60 };
 enum { REAL_HEIGHT = 140, BOOL_HEIGHT = 36, TERNARY_HEIGHT = 54 };
 
 static const char *const COLOURS[MOST_CURVES] = {"#1f63a8", "#d9641e", "#2e8b57", "#b5307a",
@@ -29,7 +30,9 @@ typedef struct {
     const Trace *trace;
     const Trace *reference;
     double period;
+    const bool *moving; /* by variable */
     VECTOR(Panel) panels;
+    int letters; /* of the longest title */
     Buffer script;
 } Plot;
 
@@ -38,6 +41,32 @@ static int panel_height(const Panel *panel)
     return panel->type == TYPE_REAL   ? REAL_HEIGHT
            : panel->type == TYPE_BOOL ? BOOL_HEIGHT
                                       : TERNARY_HEIGHT;
+}
+
+static const bool *find_moving(Arena *arena, const Model *model)
+{
+    const Variable *variables = model->variables.items;
+    bool *moving = NEW_ARRAY(arena, bool, model->variables.count);
+    for (int id = 0; id < model->variables.count; id++)
+        moving[id] = variables[id].type == TYPE_REAL && variables[id].kind == KIND_STATE;
+    Reads reads = {.arena = arena};
+    for (int i = 0; i < model->order.count; i++) {
+        const Item *item = &model->items.items[model->order.items[i]];
+        if (variables[item->target].type != TYPE_REAL)
+            continue;
+        reads_clear(&reads);
+        reads_add_item(&reads, item);
+        for (int k = 0; k < reads.variables.count; k++)
+            moving[item->target] |= moving[reads.variables.items[k]];
+    }
+    return moving;
+}
+
+static const char *title_of(Arena *arena, const Variable *variable)
+{
+    return variable->type != TYPE_REAL && variable->quantity
+               ? arena_printf(arena, "%s: %s", variable->name, variable->quantity)
+               : variable->name;
 }
 
 /* False when there is no room for it. */
@@ -58,6 +87,9 @@ static bool place_variable(Plot *plot, int id)
     if (place == plot->panels.count)
         PUSH(arena, plot->panels, ((Panel){.label = label, .type = variable->type}));
     PUSH(arena, plot->panels.items[place].variables, id);
+    size_t letters = strlen(title_of(arena, variable)) + (plot->reference ? strlen(" ref") : 0);
+    if ((int)letters > plot->letters)
+        plot->letters = letters < MOST_LETTERS ? (int)letters : MOST_LETTERS;
     return true;
 }
 
@@ -76,11 +108,6 @@ static bool has_values(const Plot *plot, const Trace *trace, int id)
     return false;
 }
 
-static bool is_held(const Variable *variable)
-{
-    return variable->type != TYPE_REAL || variable->kind == KIND_INPUT;
-}
-
 typedef struct {
     double min, max;
 } Extent;
@@ -88,13 +115,16 @@ typedef struct {
 /* Writes the data block $<prefix><id>, and widens the extent to hold it. */
 static void put_data(Plot *plot, const Trace *trace, char prefix, int id, Extent *extent)
 {
-    bool held = trace == plot->reference || is_held(&plot->trace->model->variables.items[id]);
+    bool held = trace == plot->reference || !plot->moving[id];
+    int last = plot->trace->rows.count - 1;
     put_format(&plot->script, "$%c%d << END\n", prefix, id);
-    for (int k = 0; k < plot->trace->rows.count; k++) {
+    for (int k = 0; k <= last; k++) {
         double value = value_at(trace, k, id);
         if (held && k > 0 && isnan(value)) /* the end of the last step */
             value = value_at(trace, k - 1, id);
-        if (!isfinite(value))
+        bool repeats = held && k > 0 && k < last && value == value_at(trace, k - 1, id) &&
+                       !isnan(value_at(trace, k, id));
+        if (!isfinite(value) || repeats)
             continue;
         put_format(&plot->script, "%.12g %.12g\n", k * plot->period, value);
         *extent = (Extent){fmin(extent->min, value), fmax(extent->max, value)};
@@ -134,16 +164,13 @@ static void put_curves(Plot *plot, const Panel *panel)
     for (int i = 0; i < panel->variables.count; i++) {
         int id = panel->variables.items[i];
         const Variable *variable = &plot->trace->model->variables.items[id];
-        const char *style = is_held(variable) ? "steps" : "lines";
-        const char *title = variable->name;
-        if (variable->type != TYPE_REAL && variable->quantity)
-            title = arena_printf(out->arena, "%s: %s", title, variable->quantity);
+        const char *style = plot->moving[id] ? "lines" : "steps";
         if (has_values(plot, plot->trace, id)) {
             put_data(plot, plot->trace, 'v', id, &extent);
             put_format(&curves, ", $v%d with %s lw 2 lc rgb '%s' title ", id,
-                       plot->trace->rows.count > 2 - is_held(variable) ? style : "linespoints pt 7",
+                       plot->trace->rows.count > 1 + plot->moving[id] ? style : "linespoints pt 7",
                        COLOURS[i]);
-            put_gnuplot_string(&curves, title);
+            put_gnuplot_string(&curves, title_of(out->arena, variable));
         }
         if (has_values(plot, plot->reference, id)) {
             put_data(plot, plot->reference, 'r', id, &extent);
@@ -159,6 +186,7 @@ static void put_curves(Plot *plot, const Panel *panel)
 static void put_script(Plot *plot, bool svg, bool timed)
 {
     Buffer *out = &plot->script;
+    int width = LEFT + WIDTH + KEY + KEY_LETTER * plot->letters;
     int height = TOP + BOTTOM - GAP;
     for (int i = 0; i < plot->panels.count; i++)
         height += panel_height(&plot->panels.items[i]) + GAP;
@@ -167,13 +195,13 @@ static void put_script(Plot *plot, bool svg, bool timed)
         put_format(out,
                    "set terminal svg size %d,%d noenhanced font 'sans-serif,12' "
                    "background 'white'\n",
-                   WIDTH, height);
+                   width, height);
     else
         put_format(out,
                    "if (strstrt(GPVAL_TERMINALS, 'pngcairo')) {\n"
                    "set terminal pngcairo size %d,%d noenhanced font 'sans,10'\n"
                    "} else {\nset terminal png size %d,%d noenhanced\n}\n",
-                   WIDTH, height, WIDTH, height);
+                   width, height, width, height);
     put_text(out, "set label 1 ");
     put_gnuplot_string(out, plot->trace->model->name);
     put_format(out, " at screen 0.5, screen %f center\n", 1 - 0.5 * TOP / height);
@@ -183,7 +211,7 @@ static void put_script(Plot *plot, bool svg, bool timed)
                "set lmargin at screen %f\nset rmargin at screen %f\n"
                "set key at graph 1.01, graph 1 left top Left reverse samplen 2\n"
                "set xrange [0:%.12e]\nset format x ''\n%s",
-               (double)LEFT / WIDTH, 1 - (double)RIGHT / WIDTH, steps * plot->period,
+               (double)LEFT / width, (double)(LEFT + WIDTH) / width, steps * plot->period,
                !timed && steps < 10 ? "set xtics 1\n" : "");
 
     int top = height - TOP;
@@ -226,7 +254,12 @@ bool query_plot(Query *query, const Trace *trace, const Trace *reference)
     if (!check_ending(query, path))
         return false;
     double period = sample_period(trace->model);
-    Plot plot = {trace, reference, period > 0 ? period : 1, .script = {.arena = query->arena}};
+    Plot plot = {trace,
+                 reference,
+                 period > 0 ? period : 1,
+                 find_moving(query->arena, trace->model),
+                 .letters = FEWEST_LETTERS,
+                 .script = {.arena = query->arena}};
     int drawn = 0;
     for (int i = 0; i < trace->shown.count; i++)
         drawn += place_variable(&plot, trace->shown.items[i]);

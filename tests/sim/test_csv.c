@@ -81,6 +81,25 @@ static void what_is_passed_over_is_named(void **state)
                  "in.csv:3:1: Warning: 'step' moves by 5 here");
 }
 
+static void case_matters_only_between_two_names(void **state)
+{
+    (void)state;
+    assert_reads(read_csv("Q,On,t\n1.5,1,unknown\n-0.25,0,true\n"), CLEAN,
+                 "in.csv:1:3: Warning: the column 'On' is read as 'on'");
+    assert_reads(read_with("REAL q, Q;", "Q,q\n1,2\n"), "step,q,Q\n0,2,1\n", NULL);
+    assert_refused(read_with("REAL qa, Qa;", "QA,qa\n1,2\n"), "did you mean 'Qa'?");
+    assert_refused(read_with("REAL q;", "Q,q\n1,2\n"), "there are two columns for 'q'");
+}
+
+static void a_gap_in_a_lone_column_is_named(void **state)
+{
+    (void)state;
+    assert_reads(read_with("REAL q;", "q\n\n1\n2\n\n\n"), "step,q\n0,1\n1,2\n", NULL);
+    assert_reads(
+        read_with("REAL q;", "q\n1\n\n2\n"), "step,q\n0,1\n1,2\n",
+        "in.csv:3:1: Warning: this empty row is skipped, so the next value is that of step 1");
+}
+
 static void names_with_commas_and_quotes(void **state)
 {
     (void)state;
@@ -112,8 +131,8 @@ static void near_misses_name_the_cause_and_the_line(void **state)
         {"", "'in.csv' is empty"},
         {"q,on,t\n", "in.csv:1:1: Error: there are no rows after the header"},
         {"1.5,1,unknown\n", "in.csv:1:1: Error: no column is named after a variable"},
-        {"Q,ON,T\n1,1,true\n", "should 'Q' be 'q'?"},
-        {"Q,on,t\n1,1,true\n", "did you mean 'q'?"},
+        {"q [l/s],state,mode\n1,1,true\n", "should 'q [l/s]' be 'q'?"},
+        {"q,onn,t\n1,1,true\n", "did you mean 'on'?"},
         {"q [l/s],on,t\n1,1,true\n", "did you mean 'q'?"},
         {"q,on\n1,1\n", "no values are given for the input t"},
         {"q,on,t,q\n1,1,true,2\n", "in.csv:1:8: Error: there are two columns for 'q'"},
@@ -164,6 +183,8 @@ int main(void)
         cmocka_unit_test(dialects_give_the_same_values),
         cmocka_unit_test(utf16_from_a_spreadsheet),
         cmocka_unit_test(what_is_passed_over_is_named),
+        cmocka_unit_test(case_matters_only_between_two_names),
+        cmocka_unit_test(a_gap_in_a_lone_column_is_named),
         cmocka_unit_test(names_with_commas_and_quotes),
         cmocka_unit_test(marks_that_could_group_thousands),
         cmocka_unit_test(near_misses_name_the_cause_and_the_line),

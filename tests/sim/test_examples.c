@@ -179,6 +179,23 @@ static void the_conveyor_rests_only_at_its_setpoint(void **state)
     assert_near(number_at(answer, "x", 8, 1), 0.25 * (1 - exp(-1.6)) / (1 - exp(-0.2)), 1e-12);
 }
 
+static double speed_under_load(const char *weights)
+{
+    Run result = on_example(arena_printf(test_arena(),
+                                         "mpc integral_action.hys --plant load=0.5 --ref speed=1 "
+                                         "--state-weight %s --horizon 8 --steps 40 --json",
+                                         weights));
+    return number_at(answer_of(result, 0), "x", 40, 0);
+}
+
+static void integral_action_removes_the_offset(void **state)
+{
+    (void)state;
+    /* Each plan reaches 1 in a step, and the load takes the same share away again. */
+    assert_near(speed_under_load("1,0"), 1 - 0.5 * (1 - exp(-0.2)) / 0.8, 1e-6);
+    assert_near(speed_under_load("1,1"), 1, 1e-6);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -192,6 +209,7 @@ int main(void)
         cmocka_unit_test(the_vote_outlives_one_bad_switch),
         cmocka_unit_test(the_ball_falls_exactly_and_bounces_lower),
         cmocka_unit_test(the_conveyor_rests_only_at_its_setpoint),
+        cmocka_unit_test(integral_action_removes_the_offset),
     };
     return RUN_TESTS(tests);
 }

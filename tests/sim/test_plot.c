@@ -62,8 +62,15 @@ static void what_is_held_is_drawn_as_steps(void **state)
     assert_contains(script, "$v1 with steps");
     assert_contains(script, "$v2 << END\n0 0.5\n1 0\n2 1\nEND\n");
     assert_contains(script, "$v2 with steps");
-    assert_contains(script, "$v3 << END\n0 1\n1 1\n2 1\nEND\n"); /* to the end of the last step */
+    assert_contains(script, "$v3 << END\n0 1\n2 1\nEND\n"); /* to the end of the last step */
     assert_contains(script, "$v3 with steps");
+
+    write_model("STATE { REAL x; } INPUT { REAL q; } OUTPUT { REAL level, cost; }",
+                "AUX { REAL z; } LINEAR { z = x + q; } CONTINUOUS { x = z; }"
+                "OUTPUT { level = z; cost = 2*q; }");
+    assert_status(plot_with("cat"), 0);
+    assert_contains(read_file("out.svg"), "$v2 with lines");
+    assert_contains(read_file("out.svg"), "$v3 with steps");
 }
 
 static void any_label_stays_text(void **state)
