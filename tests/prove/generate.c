@@ -1,0 +1,254 @@
+/* Writes a scalar model in which each definition reads only what came before it. The statements are
+ * then shuffled, as their order must not matter. */
+#include "generate.h"
+
+#include "model/expr.h"
+
+typedef struct {
+    Arena *arena;
+    Dice *dice;
+    Strings names[3]; /* that may be read, by type */
+    bool ternary, smooth;
+    Buffer states, inputs, outputs, auxiliaries;
+    Strings statements;
+    Buffer line;
+    int serial;
+} Writer;
+
+static void put_real(Writer *writer, int depth);
+static void put_bool(Writer *writer, int depth);
+
+static const char *pick(Writer *writer, const char *const *choices, int count)
+{
+    return choices[roll(writer->dice, count)];
+}
+
+static void put_name(Writer *writer, Type type)
+{
+    put_text(&writer->line, pick(writer, writer->names[type].items, writer->names[type].count));
+}
+
+/* Halves are exact and meet thresholds; tenths and sevenths bring rounding. */
+static void put_constant(Writer *writer)
+{
+    int numerator = roll(writer->dice, 13) - 6;
+    put_format(&writer->line, "(%d/%d)", numerator, (int[]){1, 2, 2, 10, 7}[roll(writer->dice, 5)]);
+}
+
+static void put_ternary(Writer *writer, int depth);
+
+/* Writes a pattern, in which $R, $B and $T stand for expressions and $K for a constant. */
+static void put_pattern(Writer *writer, const char *pattern, int depth)
+{
+    for (const char *c = pattern; *c; c++) {
+        if (*c != '$')
+            put_char(&writer->line, *c);
+        else if (*++c == 'R')
+            put_real(writer, depth);
+        else if (*c == 'B')
+            put_bool(writer, depth);
+        else if (*c == 'T')
+            put_ternary(writer, depth);
+        else
+            put_constant(writer);
+    }
+}
+
+static void put_ternary(Writer *writer, int depth)
+{
+    static const char *const forms[] = {"~$T",       "($T & $T)",   "($T | $T)",     "($T & $B)",
+                                        "($B | $T)", "TERNARY($B)", "($T | UNKNOWN)"};
+    if (depth == 0 || one_in(writer->dice, 3))
+        put_name(writer, TYPE_TERNARY);
+    else
+        put_pattern(writer, pick(writer, forms, COUNT_OF(forms)), depth - 1);
+}
+
+static void put_relation(Writer *writer, const char *left, const char *right, int depth)
+{
+    static const char *const signs[] = {" <= ", " >= ", " < ",  " > ",
+                                        " <= ", " >= ", " == ", " != "};
+    put_pattern(writer, left, depth);
+    put_text(&writer->line, pick(writer, signs, COUNT_OF(signs)));
+    put_pattern(writer, right, depth);
+}
+
+static void put_bool(Writer *writer, int depth)
+{
+    static const char *const forms[] = {
+        "~$B",         "($B & $B)",  "($B | $B)",      "($B -> $B)",     "($B <- $B)",
+        "($B <-> $B)", "($B & ~$B)", "($B | $B | $B)", "($B & $B & $B)", "($B <-> $B <-> $B)"};
+    int choice = roll(writer->dice, 40);
+    if (choice == 0)
+        put_text(&writer->line, one_in(writer->dice, 2) ? "TRUE" : "FALSE");
+    else if (depth == 0 || choice < 12)
+        put_name(writer, TYPE_BOOL);
+    else if (choice < 16)
+        put_relation(writer, "($R", "$K)", depth - 1);
+    else if (choice < 22 && writer->ternary)
+        put_relation(writer, "($T", choice < 18 ? "UNKNOWN)" : "$T)", depth - 1);
+    else
+        put_pattern(writer, pick(writer, forms, COUNT_OF(forms)), depth - 1);
+}
+
+static void put_real(Writer *writer, int depth)
+{
+    static const char *const forms[] = {"(REAL $B)",   "(REAL $B)",       "abs($R)", "min($R, $K)",
+                                        "max($R, $R)", "min($R, $R, $R)", "gain($T)"};
+    for (int terms = 1 + roll(writer->dice, 3); terms > 0; terms--) {
+        put_pattern(writer, one_in(writer->dice, 3) ? "" : "$K*", 0);
+        if (depth > 0 && one_in(writer->dice, 4))
+            put_pattern(writer, pick(writer, forms, COUNT_OF(forms) - !writer->ternary), depth - 1);
+        else
+            put_name(writer, TYPE_REAL);
+        put_text(&writer->line, terms > 1 ? " + " : "");
+    }
+    put_pattern(writer, one_in(writer->dice, 2) ? " - $K" : "", 0);
+}
+
+static void open_statement(Writer *writer, const char *section, const char *start)
+{
+    writer->line = (Buffer){.arena = writer->arena};
+    put_format(&writer->line, "%s { %s", section, start);
+}
+
+static void close_statement(Writer *writer)
+{
+    put_text(&writer->line, "; }\n");
+    PUSH(writer->arena, writer->statements, buffer_text(&writer->line));
+}
+
+static void add_statement(Writer *writer, const char *section, const char *name,
+                          const char *pattern)
+{
+    open_statement(writer, section, name);
+    put_pattern(writer, pattern, 1 + roll(writer->dice, 2));
+    close_statement(writer);
+}
+
+static const char *declare(Writer *writer, Buffer *list, Type type, bool bounded)
+{
+    static const char *const types[] = {"REAL", "BOOL", "TERNARY"};
+    static const char *const bounds[] = {"[-4, 4]", "[0, 8]", "[-1, 1]", "[-3, -1]", "[-0.3, 2.1]"};
+    const char *name = arena_printf(writer->arena, "%c%d", "rbt"[type], ++writer->serial);
+    put_format(list, "%s %s %s; ", types[type], name,
+               type == TYPE_REAL && bounded ? pick(writer, bounds, COUNT_OF(bounds)) : "");
+    return name;
+}
+
+static Type random_type(Writer *writer)
+{
+    return (Type)(roll(writer->dice, writer->ternary ? 5 : 4) / 2);
+}
+
+static const char *const EQUATIONS[] = {" = $R", " = $B", " = $T"};
+
+static void add_threshold(Writer *writer, const char *name)
+{
+    static const char *const forms[] = {" <= $K", " >= $R", " < $K", " > $K",
+                                        " <= 0 [-1e4, 1e4, 1e-3]"};
+    open_statement(writer, "AD", name);
+    put_pattern(writer, " = ", 0);
+    put_name(writer, TYPE_REAL);
+    put_pattern(writer, one_in(writer->dice, 2) ? " + $R" : "", 1);
+    put_pattern(writer, pick(writer, forms, COUNT_OF(forms) - !one_in(writer->dice, 4)), 0);
+    close_statement(writer);
+}
+
+static void add_definition(Writer *writer)
+{
+    static const char *const switches[] = {" = { IF $B THEN $R ELSE $R }", " = { IF $B THEN $R }",
+                                           " = { IF $B THEN $K ELSE $K }",
+                                           " = { IF $B THEN $R ELSE $K }"};
+    Type type = random_type(writer);
+    int choice = roll(writer->dice, 20);
+    bool is_output = choice < 4;
+    bool is_free = choice == 4;
+    const char *name = declare(writer, is_output ? &writer->outputs : &writer->auxiliaries, type,
+                               is_free || choice == 19);
+    if (is_output)
+        add_statement(writer, "OUTPUT", name, EQUATIONS[type]);
+    else if (type == TYPE_REAL && choice >= 10)
+        add_statement(writer, "DA", name, pick(writer, switches, COUNT_OF(switches)));
+    else if (type == TYPE_BOOL && choice >= 10)
+        add_threshold(writer, name);
+    else if (type == TYPE_BOOL && choice == 9)
+        add_statement(writer, "LOGIC", name,
+                      " = ($B & $B | $B & $B | $B & $B) <-> $B <-> $B <-> $B");
+    else if (!is_free)
+        add_statement(writer, type == TYPE_REAL ? "LINEAR" : "LOGIC", name, EQUATIONS[type]);
+    PUSH(writer->arena, writer->names[type], name);
+}
+
+static void add_update(Writer *writer, Type type, const char *name)
+{
+    if (type == TYPE_REAL && writer->smooth && !one_in(writer->dice, 4))
+        add_statement(writer, "CONTINUOUS", name, "'dot = $R");
+    else if (!one_in(writer->dice, 25))
+        add_statement(writer, type == TYPE_REAL ? "CONTINUOUS" : "AUTOMATA", name, EQUATIONS[type]);
+    while (type == TYPE_REAL && one_in(writer->dice, 5))
+        add_statement(writer, "BREAK", name, " => $R WHEN $B");
+}
+
+static void add_constraint(Writer *writer)
+{
+    static const char *const forms[] = {"$R <= 6",
+                                        "$R > -5",
+                                        "$B | $B",
+                                        "$B -> ($R <= $K)",
+                                        "~($B & $B)",
+                                        "$R <= 9 & $R >= -9",
+                                        "$R != $K",
+                                        "(REAL $B) + (REAL $B) + (REAL $B) <= 2",
+                                        "(REAL $B) + (REAL $B) == 1"};
+    add_statement(writer, "MUST", "", pick(writer, forms, COUNT_OF(forms)));
+}
+
+static const char *assemble(Writer *writer)
+{
+    Buffer out = {.arena = writer->arena};
+    put_format(&out, "SYSTEM made { INTERFACE {\nSTATE { %s}\nINPUT { %s}\nOUTPUT { %s}\n",
+               buffer_text(&writer->states), buffer_text(&writer->inputs),
+               buffer_text(&writer->outputs));
+    put_text(&out, "PARAMETER { REAL MLD_Ts = 0.1; REAL gain(TERNARY) = [0.3; -2; 1]; } }\n");
+    put_format(&out, "IMPLEMENTATION {\nAUX { %s}\n", buffer_text(&writer->auxiliaries));
+    const char **statements = writer->statements.items;
+    for (int left = writer->statements.count; left > 0; left--) {
+        int chosen = roll(writer->dice, left);
+        put_text(&out, statements[chosen]);
+        statements[chosen] = statements[left - 1];
+    }
+    put_text(&out, "} }\n");
+    return buffer_text(&out);
+}
+
+const char *generate_scalar(Arena *arena, Dice *dice)
+{
+    Buffer empty = {.arena = arena};
+    Writer writer = {
+        arena, dice, .states = empty, .inputs = empty, .outputs = empty, .auxiliaries = empty};
+    writer.ternary = one_in(dice, 3);
+    writer.smooth = one_in(dice, 3);
+    Strings states[3] = {{0}};
+    for (int i = 0, count = 3 + roll(dice, 4); i < count; i++) {
+        Type type = i < 2 + writer.ternary ? (Type)i : random_type(&writer);
+        bool is_state = i == 0 || one_in(dice, 2);
+        const char *name = declare(&writer, is_state ? &writer.states : &writer.inputs, type, true);
+        PUSH(arena, writer.names[type], name);
+        if (is_state)
+            PUSH(arena, states[type], name);
+    }
+    if (writer.smooth && one_in(dice, 2)) {
+        const char *integral = arena_printf(arena, "%s'integ", states[TYPE_REAL].items[0]);
+        put_format(&writer.states, "REAL %s [-2, 2]; ", integral);
+        PUSH(arena, writer.names[TYPE_REAL], integral);
+    }
+    for (int count = roll(dice, 8); count > 0; count--)
+        add_definition(&writer);
+    for (int type = 0; type < 3; type++)
+        for (int i = 0; i < states[type].count; i++)
+            add_update(&writer, (Type)type, states[type].items[i]);
+    while (one_in(dice, 3))
+        add_constraint(&writer);
+    return assemble(&writer);
+}
