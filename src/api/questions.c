@@ -3,11 +3,12 @@
 
 #include "api/handle.h"
 #include "control/control.h"
+#include "prove/prove.h"
 #include "sim/sim.h"
 #include "sim/steady.h"
 
-static const Question *const QUESTIONS[] = {&SIM_QUESTION, &STEADY_QUESTION, &MPC_QUESTION,
-                                            &REACH_QUESTION};
+static const Question *const QUESTIONS[] = {&SIM_QUESTION,    &VERIFY_QUESTION, &CHECK_QUESTION,
+                                            &STEADY_QUESTION, &MPC_QUESTION,    &REACH_QUESTION};
 
 typedef VECTOR(Setting) Settings;
 

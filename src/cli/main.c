@@ -7,7 +7,8 @@
 #include "cli/invocation.h"
 #include "cli/options.h"
 
-const Command *const COMMANDS[] = {&COMPILE_COMMAND, &UNROLL_COMMAND, &SIM_COMMAND, &STEADY_COMMAND,
+const Command *const COMMANDS[] = {&COMPILE_COMMAND, &UNROLL_COMMAND, &SIM_COMMAND,
+                                   &VERIFY_COMMAND,  &CHECK_COMMAND,  &STEADY_COMMAND,
                                    &MPC_COMMAND,     &REACH_COMMAND,  NULL};
 
 static const Command *command_named(const char *word)

@@ -53,8 +53,8 @@ Value value_zero(Type type)
 Value value_open(Formula *formula, Type type, Interval interval)
 {
     if (type == TYPE_REAL)
-        return value_real(formula_real(formula, interval_min(interval), interval_max(interval),
-                                       interval.scale, !interval_is_bounded(interval)));
+        return value_real(formula_real(formula, interval.min, interval.max, interval.scale,
+                                       !interval_is_bounded(interval)));
     Value value = value_bool(sat_variable(formula->sat));
     if (type == TYPE_TERNARY) {
         value.certainly = sat_variable(formula->sat);

@@ -19,47 +19,38 @@ static const Interval TRUTH = {0, 1, 1};
 
 static Interval interval_of(Propagation *propagation, const Expr *expr);
 
-double interval_min(Interval interval)
-{
-    double min = (double)interval.min;
-    return min > interval.min ? nextafter(min, -INFINITY) : min;
-}
-
-double interval_max(Interval interval)
-{
-    return -interval_min((Interval){.min = -interval.max});
-}
-
 bool interval_is_bounded(Interval interval)
 {
-    return isfinite(interval_min(interval)) && isfinite(interval_max(interval));
+    return isfinite(interval.min) && isfinite(interval.max);
 }
 
 static Interval hull(Interval a, Interval b)
 {
-    return (Interval){fminl(a.min, b.min), fmaxl(a.max, b.max), fmax(a.scale, b.scale)};
+    return (Interval){fmin(a.min, b.min), fmax(a.max, b.max), fmax(a.scale, b.scale)};
 }
 
 static Interval sum_interval(Propagation *propagation, const Expr *sum)
 {
     double constant = sum->constant.value;
     Interval total = {constant, constant, fabs(constant)};
-    long double size = total.scale;
+    double size = total.scale;
     for (int i = 0; i < sum->count; i++) {
         double coefficient = sum->coefs[i].value;
         if (coefficient == 0)
             continue;
         Interval operand = interval_of(propagation, sum->operands[i]);
-        long double low = coefficient * (coefficient > 0 ? operand.min : operand.max);
-        long double high = coefficient * (coefficient > 0 ? operand.max : operand.min);
+        double low = coefficient * (coefficient > 0 ? operand.min : operand.max);
+        double high = coefficient * (coefficient > 0 ? operand.max : operand.min);
         total.min += low;
         total.max += high;
         total.scale += fabs(coefficient) * operand.scale;
-        size += (isfinite(low) ? fabsl(low) : 0) + (isfinite(high) ? fabsl(high) : 0);
+        size += (isfinite(low) ? fabs(low) : 0) + (isfinite(high) ? fabs(high) : 0);
     }
-    /* A formula adds the constants up in doubles, and no case may fall outside for that. */
-    total.min -= (sum->count + 1) * DBL_EPSILON * size;
-    total.max += (sum->count + 1) * DBL_EPSILON * size;
+    /* For the rounding here, and for that of a formula, which adds the constants up too. */
+    if (!isfinite(size))
+        return (Interval){-INFINITY, INFINITY, 1};
+    total.min -= 2 * (sum->count + 1) * DBL_EPSILON * size;
+    total.max += 2 * (sum->count + 1) * DBL_EPSILON * size;
     return total;
 }
 
@@ -70,15 +61,15 @@ static Interval compute(Propagation *propagation, const Expr *expr)
     int first = expr->kind == EXPR_TABLE;
     Interval result = interval_of(propagation, expr->operands[first]);
     if (expr->kind == EXPR_ABS)
-        return (Interval){fmaxl(0, fmaxl(result.min, -result.max)), fmaxl(-result.min, result.max),
+        return (Interval){fmax(0, fmax(result.min, -result.max)), fmax(-result.min, result.max),
                           result.scale};
     for (int i = first + 1; i < expr->count; i++) {
         Interval operand = interval_of(propagation, expr->operands[i]);
         Interval both = hull(result, operand);
         if (expr->kind == EXPR_MIN)
-            both.max = fminl(result.max, operand.max);
+            both.max = fmin(result.max, operand.max);
         if (expr->kind == EXPR_MAX)
-            both.min = fmaxl(result.min, operand.min);
+            both.min = fmax(result.min, operand.min);
         result = both;
     }
     return result;
@@ -106,7 +97,7 @@ static Interval confined(Interval interval, Range range)
     double high = range.max.value;
     double size = fmax(isfinite(low) ? fabs(low) : 0, isfinite(high) ? fabs(high) : 0);
     double error = rounding(fmin(size + interval.scale, 16 * size));
-    return (Interval){fmaxl(interval.min, low - error), fminl(interval.max, high + error),
+    return (Interval){fmax(interval.min, low - error), fmin(interval.max, high + error),
                       range_is_finite(range) ? fmax(size, fmin(interval.scale, 16 * size))
                                              : fmax(size, interval.scale)};
 }

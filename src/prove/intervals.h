@@ -6,7 +6,7 @@
 #include "model/model.h"
 
 typedef struct {
-    long double min, max;
+    double min, max;
     double scale; /* the size of the numbers that make it up; an unbounded variable counts as 1 */
 } Interval;
 
@@ -24,9 +24,6 @@ double explicit_size(const Item *item);
 /* The source's TERNARY of which this is a half, or -1. */
 int source_whole(const Model *unrolled, int variable);
 
-/* The ends as doubles, rounded outwards. */
-double interval_min(Interval interval);
-double interval_max(Interval interval);
 bool interval_is_bounded(Interval interval);
 
 #endif

@@ -19,7 +19,7 @@ typedef VECTOR(Cluster) Clusters;
 /* A column's coefficient in the sum of two constraints, and the sizes of its two parts. */
 typedef struct {
     const Column *column;
-    long double value, size;
+    double value, size;
 } Summand;
 
 typedef struct {
@@ -138,8 +138,8 @@ static void combine(const Cluster *cluster, Combination *sum, const Constraint *
         /* Only with a factor of 1 is a zero sure to be exact. */
         if (factor != 1 || first + second != 0)
             PUSH(cluster->scratch, sum->terms,
-                 ((Summand){&cluster->formula->columns.items[column], first + second,
-                            fabsl(first) + fabsl(second)}));
+                 ((Summand){&cluster->formula->columns.items[column], (double)(first + second),
+                            (double)(fabsl(first) + fabsl(second))}));
     }
 }
 
@@ -154,8 +154,10 @@ static bool is_impossible(const Cluster *cluster, Combination *sum)
         if (isinf(column->min) || isinf(column->max))
             return false;
         double best = term.value > 0 ? column->min : column->max;
-        excess += term.value * (cluster_pins(cluster, column) ? column->value : best);
-        size += term.size * fmax(-column->min, column->max);
+        double reach = fmax(-column->min, column->max);
+        excess += (long double)term.value * (cluster_pins(cluster, column) ? column->value : best);
+        excess -= DBL_EPSILON * fabs(term.value) * reach;
+        size += term.size * reach;
     }
     excess -= (sum->terms.count + 4) * LDBL_EPSILON * size;
     if (!(excess > 0))
@@ -165,8 +167,8 @@ static bool is_impossible(const Cluster *cluster, Combination *sum)
         Summand term = sum->terms.items[k];
         if (!cluster_pins(cluster, term.column) || (term.value > 0) != (term.column->value != 0))
             continue;
-        if (fabsl(term.value) < excess)
-            excess -= fabsl(term.value);
+        if (fabs(term.value) < excess)
+            excess -= fabs(term.value);
         else
             PUSH(cluster->scratch, sum->clause, other_value(term.column));
     }
