@@ -1,10 +1,19 @@
 /* Writes coefficients, with a name for each expression that is too large to repeat. */
 #include "emit/formula.h"
 
+#include <stdint.h>
 #include <string.h>
 
 /* An expression of more operations and parameters than this gets a name. */
 enum { LARGEST_INLINE = 6 };
+
+enum { SLOT_BITS = 8 };
+
+typedef struct Digits {
+    double size;
+    unsigned char length;
+    char text[sizeof "1.2345678901234567e-308"];
+} Digits;
 
 typedef struct SymbolText {
     int size;   /* as written where it is used */
@@ -46,7 +55,10 @@ bool bounds_are_uniform(const Parameter *parameter)
 
 Formulas formulas_new(Arena *arena, const Model *model, Spelling spelling)
 {
-    return (Formulas){.model = model, .spelling = spelling, .definitions = {.arena = arena}};
+    return (Formulas){.model = model,
+                      .spelling = spelling,
+                      .definitions = {.arena = arena},
+                      .digits = NEW_ARRAY(arena, Digits, 1 << SLOT_BITS)};
 }
 
 /* Symbols are still being made while the output is written, as when a matrix negates a row. */
@@ -74,6 +86,27 @@ bool coef_stands_alone(Formulas *formulas, Coef coef)
         return true;
     measure_up_to(formulas, coef.symbol);
     return formulas->symbols.items[coef.symbol->id].alone;
+}
+
+/* Finding the digits of a long number is slow, and the same big-M constant stands in several
+ * matrices and in both tables. So recent ones are kept, each in the slot of its hash. */
+static void put_digits(Formulas *formulas, Buffer *out, double value)
+{
+    if (value < 0)
+        put_char(out, '-');
+    double size = fabs(value);
+    uint64_t bits = 0;
+    memcpy(&bits, &size, sizeof bits);
+    Digits *slot = &formulas->digits[(bits * UINT64_C(0x9E3779B97F4A7C15)) >> (64 - SLOT_BITS)];
+    if (slot->length > 0 && slot->size == size) {
+        put_bytes(out, slot->text, slot->length);
+        return;
+    }
+    size_t start = out->length;
+    put_number(out, size);
+    slot->size = size;
+    slot->length = (unsigned char)(out->length - start);
+    memcpy(slot->text, out->data + start, slot->length);
 }
 
 static void put_name(const Formulas *formulas, Buffer *out, int number)
@@ -162,7 +195,7 @@ static void put_ready(Formulas *formulas, Buffer *out, Coef coef, Level level)
     if (symbol)
         put_operation(formulas, out, symbol);
     else
-        put_number(out, coef.value);
+        put_digits(formulas, out, coef.value);
     if (enclose)
         put_char(out, ')');
 }

@@ -24,6 +24,7 @@ typedef struct {
     int count;                         /* of definitions */
     unsigned used;                     /* a bit for each Op that was written */
     VECTOR(struct SymbolText) symbols; /* by id */
+    struct Digits *digits;
     Ints stack;
 } Formulas;
 

@@ -11,71 +11,47 @@ enum {
     LINE_LENGTH = 400,
 };
 
-static void put_key(Buffer *out, const char *key)
-{
-    put_text(out, ", '");
-    put_text(out, key);
-    put_text(out, "', ");
-}
-
-static void put_string_field(Buffer *out, const char *key, const char *text)
-{
-    put_key(out, key);
-    put_matlab_string(out, text);
-}
-
-static void put_int_field(Buffer *out, const char *key, int value)
-{
-    put_key(out, key);
-    put_int(out, value);
-}
+/* These tables are most of the file, so each key is one piece of text of a known length. */
+#define PUT_LITERAL(out, text) put_bytes(out, text, sizeof(text) - 1)
+#define PUT_KEY(out, key) PUT_LITERAL(out, ", '" key "', ")
+#define PUT_STRING(out, key, text) (PUT_KEY(out, key), put_matlab_string(out, text))
+#define PUT_INT(out, key, value) (PUT_KEY(out, key), put_int(out, value))
+#define PUT_BOUND(script, out, key, bound, computed) \
+    (PUT_KEY(out, key), put_bound(script, out, bound), PUT_INT(out, key "_computed", computed))
 
 /* HYSDEL writes -1 for no line. */
-static void put_line_field(Buffer *out, const char *key, int line)
+static int line_or_none(int line)
 {
-    put_int_field(out, key, line > 0 ? line : -1);
+    return line > 0 ? line : -1;
 }
 
-/* Writes `key` and `key`_computed. HYSDEL writes NaN for no bound. */
-static void put_bound_fields(Script *script, const char *key, Coef bound, bool computed)
+/* HYSDEL writes NaN for no bound. */
+static void put_bound(Script *script, Buffer *out, Coef bound)
 {
-    put_key(script->out, key);
-    put_coef(&script->formulas, script->out, coef_is_finite(bound) ? bound : coef_number(NAN),
-             LEVEL_SUM);
-    put_text(script->out, ", '");
-    put_text(script->out, key);
-    put_text(script->out, computed ? "_computed', 1" : "_computed', 0");
+    put_coef(&script->formulas, out, coef_is_finite(bound) ? bound : coef_number(NAN), LEVEL_SUM);
 }
 
-static void open_record(Buffer *out, const char *table, int index, const char *key)
+static void open_record(Buffer *out, const char *table, int index)
 {
     put_text(out, table);
     put_char(out, '{');
     put_int(out, index + 1);
-    put_text(out, "} = struct('");
-    put_text(out, key);
-    put_text(out, "', ");
+    PUT_LITERAL(out, "} = struct(");
 }
 
 typedef struct {
     Script *script;
     Reads reads;
-    const Item *item; /* that `reads` is of */
+    bool by_row;       /* `depends` lists the row's own variables */
+    Buffer head, tail; /* the fields before and after subindex, which an item's rows share */
     Buffer human;
 } RowWriter;
 
 static void put_depends(RowWriter *writer, const Row *row, const Item *item)
 {
     const Mld *mld = writer->script->mld;
-    Buffer *out = writer->script->out;
-    if (item && item != writer->item) {
-        reads_clear(&writer->reads);
-        reads_add(&writer->reads, item->value);
-        reads_add(&writer->reads, item->otherwise);
-        reads_add(&writer->reads, item->condition);
-        writer->item = item;
-    }
-    bool of_item = item && writer->reads.variables.count <= MOST_DEPENDS;
+    Buffer *out = &writer->head;
+    bool of_item = !writer->by_row;
     int count = of_item ? writer->reads.variables.count : row->count;
     const char *separator = "";
     size_t line_start = out->length;
@@ -136,22 +112,56 @@ static const char *human_row(RowWriter *writer, const Row *row, const char *targ
     return buffer_text(text);
 }
 
-static void put_big_m(Script *script, const Item *item, const Range big_m[2])
+static void put_big_m(Script *script, Buffer *out, const Item *item, const Range big_m[2])
 {
     bool computed = !item->explicit_bounds[0];
-    put_text(script->out, " ...\n  ");
+    put_text(out, " ...\n  ");
     if (item->kind == ITEM_AD) {
         Coef eps = item->value->constant;
         bool is_usual = coef_equals(eps, script->mld->model->epsilon);
-        put_bound_fields(script, "aff_min", big_m[0].min, computed);
-        put_bound_fields(script, "aff_max", big_m[0].max, computed);
-        put_bound_fields(script, "aff_eps", eps, computed && is_usual);
+        PUT_BOUND(script, out, "aff_min", big_m[0].min, computed);
+        PUT_BOUND(script, out, "aff_max", big_m[0].max, computed);
+        PUT_BOUND(script, out, "aff_eps", eps, computed && is_usual);
         return;
     }
-    put_bound_fields(script, "then_min", big_m[0].min, computed);
-    put_bound_fields(script, "then_max", big_m[0].max, computed);
-    put_bound_fields(script, "else_min", big_m[1].min, !item->explicit_bounds[1]);
-    put_bound_fields(script, "else_max", big_m[1].max, !item->explicit_bounds[1]);
+    PUT_BOUND(script, out, "then_min", big_m[0].min, computed);
+    PUT_BOUND(script, out, "then_max", big_m[0].max, computed);
+    PUT_BOUND(script, out, "else_min", big_m[1].min, !item->explicit_bounds[1]);
+    PUT_BOUND(script, out, "else_max", big_m[1].max, !item->explicit_bounds[1]);
+}
+
+static void write_head(RowWriter *writer, const Row *row, const Origin *origin)
+{
+    Buffer *out = &writer->head;
+    out->length = 0;
+    PUT_LITERAL(out, "'section', ");
+    put_matlab_string(out, origin->section);
+    PUT_STRING(out, "item_type", origin->item_type);
+    PUT_STRING(out, "defines", origin->defines ? origin->defines : "NONE");
+    put_depends(writer, row, origin->item);
+    PUT_INT(out, "group", origin->group);
+    PUT_INT(out, "subgroup", origin->subgroup);
+    PUT_KEY(out, "subindex");
+}
+
+static void enter_item(RowWriter *writer, const Row *row, const Origin *origin)
+{
+    const Item *item = origin->item;
+    reads_clear(&writer->reads);
+    if (item) {
+        reads_add(&writer->reads, item->value);
+        reads_add(&writer->reads, item->otherwise);
+        reads_add(&writer->reads, item->condition);
+    }
+    writer->by_row = !item || writer->reads.variables.count > MOST_DEPENDS;
+
+    Buffer *out = &writer->tail;
+    out->length = 0;
+    PUT_STRING(out, "source", origin->source);
+    PUT_INT(out, "sourceline", line_or_none(origin->line));
+    if (item && (item->kind == ITEM_AD || item->kind == ITEM_DA))
+        put_big_m(writer->script, out, item, writer->script->mld->big_m[row->item]);
+    PUT_KEY(out, "human");
 }
 
 static void put_row_table(RowWriter *writer, Part part, const char *table)
@@ -160,31 +170,34 @@ static void put_row_table(RowWriter *writer, Part part, const char *table)
     Buffer *out = script->out;
     int count = part_size(script->mld, part);
     put_format(out, "\n%s = cell(1, %d);\n", table, count);
+    Origin origin = {0};
     for (int i = 0; i < count; i++) {
         const Row *row = part_row(script->mld, part, i);
-        Origin origin = row_origin(&script->catalog, part, i);
-        open_record(out, table, i, "section");
-        put_matlab_string(out, origin.section);
-        put_string_field(out, "item_type", origin.item_type);
-        put_string_field(out, "defines", origin.defines ? origin.defines : "NONE");
-        put_depends(writer, row, origin.item);
-        put_int_field(out, "group", origin.group);
-        put_int_field(out, "subgroup", origin.subgroup);
-        put_int_field(out, "subindex", origin.subindex);
-        put_string_field(out, "source", origin.source);
-        put_line_field(out, "sourceline", origin.line);
-        if (origin.item && (origin.item->kind == ITEM_AD || origin.item->kind == ITEM_DA))
-            put_big_m(script, origin.item, script->mld->big_m[row->item]);
+        bool new_item = !origin.item || row->item != row[-1].item;
+        if (new_item) {
+            origin = row_origin(&script->catalog, part, i);
+            enter_item(writer, row, &origin);
+        }
+        if (new_item || writer->by_row)
+            write_head(writer, row, &origin);
+        open_record(out, table, i);
+        put_bytes(out, writer->head.data, writer->head.length);
+        put_int(out, part == PART_CONSTRAINTS ? row->subindex : 1);
+        put_bytes(out, writer->tail.data, writer->tail.length);
         const char *target = part == PART_CONSTRAINTS ? NULL : origin.defines;
-        put_string_field(out, "human", human_row(writer, row, target));
+        put_matlab_string(out, human_row(writer, row, target));
         put_text(out, ");\n");
     }
 }
 
 void put_rowinfo(Script *script)
 {
-    RowWriter writer = {
-        .script = script, .reads = {.arena = script->arena}, .human = {.arena = script->arena}};
+    Buffer empty = {.arena = script->arena};
+    RowWriter writer = {.script = script,
+                        .reads = {.arena = script->arena},
+                        .head = empty,
+                        .tail = empty,
+                        .human = empty};
     put_row_table(&writer, PART_UPDATES, "S.rowinfo.state_upd");
     put_row_table(&writer, PART_OUTPUTS, "S.rowinfo.output");
     put_row_table(&writer, PART_CONSTRAINTS, "S.rowinfo.ineq");
@@ -235,24 +248,22 @@ static void put_variable(Script *script, int column, const int *orders)
     const Variable *variable = &model->variables.items[id];
     Place place = place_of(script->mld, column);
     Range bounds = script->mld->bounds[id];
-    put_string_field(out, "type", (char[]){place.type, 0});
+    PUT_STRING(out, "type", ((char[]){place.type, 0}));
     int line = declaration_line(variable);
-    put_line_field(out, "line_of_declaration", line);
-    put_line_field(out, "line_of_first_use", line ? variable->first_use : 0);
-    put_int_field(out, "computable_order", orders[id]);
-    put_string_field(out, "kind", (char[]){place.kind, 0});
-    put_int_field(out, "index", place.index);
+    PUT_INT(out, "line_of_declaration", line_or_none(line));
+    PUT_INT(out, "line_of_first_use", line_or_none(line ? variable->first_use : 0));
+    PUT_INT(out, "computable_order", orders[id]);
+    PUT_STRING(out, "kind", ((char[]){place.kind, 0}));
+    PUT_INT(out, "index", place.index);
     if (variable->definition < 0)
         put_text(out, ", 'defined', NaN");
     else
-        put_int_field(out, "defined", item_origin(&script->catalog, variable->definition).group);
-    put_bound_fields(script, "min", bounds.min,
-                     bound_is_computed(variable->bounds.min, bounds.min));
-    put_bound_fields(script, "max", bounds.max,
-                     bound_is_computed(variable->bounds.max, bounds.max));
+        PUT_INT(out, "defined", item_origin(&script->catalog, variable->definition).group);
+    PUT_BOUND(script, out, "min", bounds.min, bound_is_computed(variable->bounds.min, bounds.min));
+    PUT_BOUND(script, out, "max", bounds.max, bound_is_computed(variable->bounds.max, bounds.max));
     if (half_name(model, id)) {
-        put_string_field(out, "ternary", model->variables.items[variable->owner].name);
-        put_string_field(out, "half", half_name(model, id));
+        PUT_STRING(out, "ternary", model->variables.items[variable->owner].name);
+        PUT_STRING(out, "half", half_name(model, id));
     }
     put_text(out, ");\n");
 }
@@ -261,9 +272,9 @@ static void put_parameter(Script *script, int number, int index)
 {
     const Parameter *parameter = &script->mld->model->parameters.items[number];
     Buffer *out = script->out;
-    put_string_field(out, "type", parameter->type == TYPE_REAL ? "r" : "b");
-    put_line_field(out, "line_of_declaration", span_line(parameter->declaration));
-    put_line_field(out, "line_of_first_use", parameter->first_use);
+    PUT_STRING(out, "type", parameter->type == TYPE_REAL ? "r" : "b");
+    PUT_INT(out, "line_of_declaration", line_or_none(span_line(parameter->declaration)));
+    PUT_INT(out, "line_of_first_use", line_or_none(parameter->first_use));
     put_text(out, ", 'computable_order', -1, 'kind', 'p');\n");
     const char *target = arena_printf(script->arena, "S.symtable{%d}.value", index + 1);
     const char *field = script->formulas.spelling.parameters[number];
@@ -306,7 +317,8 @@ void put_symtable(Script *script)
     const int *orders = computable_orders(script->arena, model);
     put_format(script->out, "\nS.symtable = cell(1, %d);\n", count);
     for (int i = 0; i < count; i++) {
-        open_record(script->out, "S.symtable", i, "name");
+        open_record(script->out, "S.symtable", i);
+        PUT_LITERAL(script->out, "'name', ");
         put_matlab_string(script->out, list[i].name);
         if (list[i].column >= 0)
             put_variable(script, list[i].column, orders);
