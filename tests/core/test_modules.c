@@ -1,0 +1,160 @@
+/* Modules: finding them, their parameters, their connections, and errors inside them. */
+#include "support.h"
+
+static const char TANK[] =
+    "SYSTEM tank { INTERFACE { STATE { REAL level [0, 10]; } INPUT { REAL inflow [0, 9]; }\n"
+    "  OUTPUT { REAL outflow; } PARAMETER { REAL k = 0.5, keep = 1 - k; } }\n"
+    "  IMPLEMENTATION { CONTINUOUS { level = keep*level + inflow; }\n"
+    "  OUTPUT { outflow = k*level; } } }\n";
+
+static void write_plant(const char *face, const char *body)
+{
+    write_file("tank.hys", TANK);
+    write_file("plant.hys", arena_printf(test_arena(),
+                                         "SYSTEM plant { INTERFACE { INPUT { REAL u [0, 2]; }\n"
+                                         "MODULE { tank A, B; }\n%s }\nIMPLEMENTATION {\n%s } }\n",
+                                         face, body));
+}
+
+/* The states after one step from levels 4 and 2, with u = 1. */
+static void assert_next(const char *flags, const char *levels)
+{
+    for (int rows = 0; rows < 2; rows++) {
+        Run result = run("mldc sim plant.hys --x0 A.level=4,B.level=2 --u 1 --steps 1 --csv"
+                         " --show A.level,B.level %s %s | tail -n 1",
+                         flags, rows ? "--mld" : "");
+        assert_string_equal(result.out, arena_printf(test_arena(), "1,%s\n", levels));
+    }
+}
+
+static void connections_run_either_way_round(void **state)
+{
+    (void)state;
+    write_plant("", "LINEAR { A.inflow = u; B.inflow = A.outflow; }");
+    assert_next("", "3,3");
+    write_plant("", "LINEAR { A.outflow = B.inflow; u = A.inflow; }");
+    assert_next("", "3,3");
+    write_plant("", "AUX { REAL w; } LINEAR { B.inflow = w; A.outflow = w; 2*u = A.inflow; }");
+    assert_next("", "4,3");
+}
+
+static void a_parameter_comes_from_the_outermost_setting(void **state)
+{
+    (void)state;
+    write_plant("PARAMETER { A.k = quarter; REAL quarter = 0.25; }",
+                "LINEAR { A.inflow = u; B.inflow = A.outflow; }");
+    assert_next("", "4,2");
+    write_file("p.json", "{\"A\": {\"k\": 1}, \"B.k\": 0}");
+    assert_next("--params p.json", "1,6");
+    assert_next("-DA.k=0.75 --params p.json", "2,5");
+}
+
+static void the_parents_update_replaces_the_instances(void **state)
+{
+    (void)state;
+    write_plant("", "LINEAR { A.inflow = u; B.inflow = u; } CONTINUOUS { B.level = A.k + 7; }");
+    assert_next("", "3,7.5");
+}
+
+static void own_variables_come_first_then_instances_depth_first(void **state)
+{
+    (void)state;
+    write_plant("STATE { REAL own; }", "");
+    write_file("site.hys", "SYSTEM site { INTERFACE { MODULE { plant P; tank T; }"
+                           " STATE { REAL last; } PARAMETER { P.B.k = 0.1; } } }");
+    const Mld *mld = must_compile(read_file("site.hys")).mld;
+    static const char *const names[] = {"last", "P.own", "P.A.level", "P.B.level", "T.level"};
+    assert_int_equal(mld->blocks[BLOCK_X].count, COUNT_OF(names));
+    for (int i = 0; i < COUNT_OF(names); i++)
+        assert_string_equal(mld->model->variables.items[mld->variable[i]].name, names[i]);
+    assert_near(mld->updates[3].entries[0].value.value, 0.9, 1e-15);
+}
+
+static void a_module_is_found_beside_its_user_before_the_path(void **state)
+{
+    (void)state;
+    write_plant("", "LINEAR { A.inflow = u; B.inflow = u; }");
+    assert_status(run("mkdir one two && mv tank.hys two"), 0);
+    Run missing = run("mldc plant.hys");
+    assert_contains(missing.err, "plant.hys:2:10: Error: there is no file 'tank.hys'");
+    assert_next("-I one -Itwo", "3,2");
+    assert_status(run("sed s/0.5/1/ two/tank.hys > tank.hys"), 0);
+    assert_next("-Itwo", "1,1");
+}
+
+static void assert_refused(const char *face, const char *body, const char *message)
+{
+    write_plant(face, body);
+    Run result = run("mldc plant.hys -5");
+    assert_status(result, 1);
+    assert_contains(result.err, message);
+}
+
+static void misuse_of_an_instance_is_named(void **state)
+{
+    (void)state;
+    assert_refused("", "MUST { A.levl <= 1; }", "the instance 'A' declares no 'levl'");
+    assert_refused("", "MUST { A <= 1; }", "'A' is an instance of a module");
+    assert_refused("PARAMETER { A.level = 1; }", "", "'A.level' is not a parameter");
+    assert_refused("PARAMETER { A.k = 1; A.k = 2; }", "", "'A.k' is set twice");
+    assert_refused("PARAMETER { A.k(1) = 1; }", "", "is set as a whole");
+    assert_refused("", "LINEAR { A.outflow = B.outflow; }", "each have a value already");
+    assert_refused("", "LINEAR { A.inflow = u; A.inflow = 2*u; }", "defined twice");
+}
+
+static void an_error_inside_shows_the_instances_that_lead_to_it(void **state)
+{
+    (void)state;
+    write_file("leaf.hys", "SYSTEM leaf { INTERFACE { PARAMETER { REAL k = 1,\n r = 1/k; } } }");
+    write_file("twig.hys", "SYSTEM twig { INTERFACE {\n\n MODULE { leaf L; } } }");
+    write_file("tree.hys",
+               "SYSTEM tree { INTERFACE { MODULE { twig S, T; } PARAMETER { T.L.k = 0; } } }");
+    Run result = run("mldc tree.hys");
+    assert_contains(result.err, "leaf.hys:2:6: Error: '1/k' divides by zero");
+    assert_contains(result.err, "in the instance T.L, declared at twig.hys:3\n"
+                                "  note: in the instance T, declared at tree.hys:1");
+}
+
+static void a_cycle_is_refused(void **state)
+{
+    (void)state;
+    write_file("hen.hys", "SYSTEM hen { INTERFACE { MODULE { egg E; } } }");
+    write_file("egg.hys", "SYSTEM egg { INTERFACE { MODULE { hen H; } } }");
+    assert_contains(run("mldc hen.hys").err, "the modules form a cycle: hen -> egg -> hen");
+}
+
+static void instances_share_one_sample_time(void **state)
+{
+    (void)state;
+    static const char clock[] =
+        "SYSTEM c { INTERFACE { STATE { REAL t; } PARAMETER {"
+        " %s MLD_Ts = %s; } } IMPLEMENTATION { CONTINUOUS { t'dot = 1; } } }";
+    write_file("fast.hys", arena_printf(test_arena(), clock, "REAL", "1"));
+    write_file("slow.hys", arena_printf(test_arena(), clock, "REAL", "2"));
+    write_file("both.hys", "SYSTEM both { INTERFACE { MODULE { fast F; slow S; } } }");
+    assert_contains(run("mldc -5 both.hys").err, "'S.MLD_Ts' differs from 'F.MLD_Ts'");
+    const Mld *mld = must_compile("SYSTEM both { INTERFACE { MODULE { fast F; slow S; }"
+                                  " PARAMETER { REAL MLD_Ts = 3; } } }")
+                         .mld;
+    assert_near(mld->updates[0].constant.value, 3, 0);
+    assert_near(mld->updates[1].constant.value, 3, 0);
+    write_file("odd.hys", arena_printf(test_arena(), clock, "BOOL", "TRUE"));
+    write_file("top.hys", "SYSTEM top { INTERFACE { MODULE { odd O; } } }");
+    assert_contains(run("mldc -5 top.hys -DMLD_Ts=1").err, "'O.MLD_Ts' cannot take the value");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(connections_run_either_way_round),
+        cmocka_unit_test(a_parameter_comes_from_the_outermost_setting),
+        cmocka_unit_test(the_parents_update_replaces_the_instances),
+        cmocka_unit_test(own_variables_come_first_then_instances_depth_first),
+        cmocka_unit_test(a_module_is_found_beside_its_user_before_the_path),
+        cmocka_unit_test(misuse_of_an_instance_is_named),
+        cmocka_unit_test(an_error_inside_shows_the_instances_that_lead_to_it),
+        cmocka_unit_test(a_cycle_is_refused),
+        cmocka_unit_test(instances_share_one_sample_time),
+    };
+    return RUN_TESTS(tests);
+}
