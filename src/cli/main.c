@@ -19,13 +19,15 @@ static const Command *command_named(const char *word)
     return *command;
 }
 
-/* A question implies -5, but verify proves the form with -a when it is given that. */
+/* A question implies -5, but verify proves the form with -a when it is given that. Saved
+ * matrices say themselves which form they have. */
 static mldc_status imply_options(const Invocation *invocation)
 {
     mldc_status status = MLDC_OK;
     if (invocation->command == &SIM_COMMAND && !invocation->solves_rows)
         status = mldc_set_option(invocation->model, "no-rows", NULL);
-    bool named = strcmp(invocation->command->name, "verify") == 0 && invocation->named_constants;
+    bool named = strcmp(invocation->command->name, "verify") == 0 && invocation->named_constants &&
+                 !invocation->solves_rows;
     if (status == MLDC_OK && invocation->query && !named)
         status = mldc_set_option(invocation->model, "allow-B5-D5", NULL);
     return status;

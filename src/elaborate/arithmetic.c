@@ -220,7 +220,12 @@ static void warn_of_negated_power(Elaborator *elaborator, const Node *node, Valu
 
 Value evaluate_power(Elaborator *elaborator, const Node *node, bool negated)
 {
-    Value result = evaluate_real(elaborator, node->first);
+    Value result = evaluate(elaborator, node->first);
+    if (result.type != TYPE_REAL) {
+        hint(elaborator, "an exclusive or is written a ~= b");
+        fail(elaborator, node, "^ is a power, and '%s' is %s", quote(elaborator, node->first),
+             type_name(result.type));
+    }
     if (negated)
         warn_of_negated_power(elaborator, node, result);
     EACH_FROM (operand, node->first->next) {

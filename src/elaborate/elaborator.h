@@ -44,6 +44,7 @@ struct Binding {
     const Node *given; /* a parameter's value, read in given_in; or NULL */
     Scope *given_in;
     bool from_outside;      /* by -D or --params */
+    bool was_number;        /* its declaration gives it a plain number */
     bool lay_as_row;        /* that value is a bare list, in place of a row */
     const Binding *follows; /* the parameter whose value replaces this one's */
     int vertex;             /* among the elaborator's parameters */
@@ -221,6 +222,8 @@ Value evaluate_function(Elaborator *elaborator, const Node *call);
 
 /* parameters.c */
 void resolve_parameters(Elaborator *elaborator);
+/* Checks and gives the value of MLD_epsilon, or of MLD_Ts if there is one. */
+Coef read_unified(Elaborator *elaborator, const char *name, bool may_be_zero);
 
 /* variables.c */
 void declare_variables(Elaborator *elaborator);

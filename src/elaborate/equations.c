@@ -1,6 +1,7 @@
 /* Statements that give a variable its value: equations and resets. Each makes an item for every
  * entry of its target. */
 #include "elaborate/elaborator.h"
+#include "syntax/slips.h"
 
 typedef struct {
     const Node *node;
@@ -17,6 +18,8 @@ typedef struct {
 
 static Value evaluate_targets(Elaborator *elaborator, const Node *node)
 {
+    if (node->kind == NODE_TRANSPOSE)
+        hint(elaborator, "%s", advice_for_word("dot"));
     if (!is_reference(elaborator, node))
         fail(elaborator, node, "the left side must be a variable, not '%s'",
              quote(elaborator, node));
@@ -329,7 +332,8 @@ void elaborate_equation(Elaborator *elaborator, const Node *node, const Statemen
     else if (section == SECTION_AD)
         elaborate_threshold(elaborator, &equation);
     else if (equation.right->kind == NODE_BOUNDED)
-        fail(elaborator, equation.right->last, "explicit bounds stand only in AD and DA");
+        fail(elaborator, equation.right->last,
+             "explicit bounds stand only in AD and DA; an entry is written v(1)");
     else
         elaborate_plain(elaborator, &equation);
 }

@@ -32,7 +32,18 @@ static Value evaluate_operand(Elaborator *elaborator, const Node *chain, const N
     Value value = evaluate(elaborator, operand);
     if (value.type == TYPE_REAL && chain->kind == NODE_ARROWS)
         refuse_glued_minus(elaborator, chain, operand);
-    if (value.type == TYPE_REAL || chain->kind == NODE_ARROWS)
+    if (value.type == TYPE_REAL && chain->kind == NODE_NOT) {
+        hint(elaborator, "~ binds tightly: to negate a comparison, write ~(x >= 1)");
+        fail(elaborator, operand, "'%s' is REAL, but a BOOL is needed here",
+             quote(elaborator, operand));
+    }
+    if (value.type == TYPE_TERNARY && chain->kind == NODE_ARROWS) {
+        hint(elaborator,
+             "say which values count, as in t == TRUE or t >= UNKNOWN; or write ~t | b");
+        fail(elaborator, operand, "'%s' is TERNARY, and an arrow joins only BOOL values",
+             quote(elaborator, operand));
+    }
+    if (value.type == TYPE_REAL)
         require_type(elaborator, operand, value, TYPE_BOOL);
     return value;
 }

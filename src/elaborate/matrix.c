@@ -108,8 +108,10 @@ static int evaluate_dimension(Elaborator *elaborator, const Node *node)
     if (node_is_word(node, "TERNARY") && !find_binding(elaborator->scope, node))
         return 3;
     double size = evaluate_known(elaborator, node, "a shape");
-    if (size < 1 || size != floor(size))
+    if (size < 1 || size != floor(size)) {
+        hint(elaborator, "parentheses give a shape; bounds are written [min, max]");
         fail(elaborator, node, "a size is a whole number from 1 up, not %.15g", size);
+    }
     if (size > LIMIT_ARRAY)
         fail(elaborator, node, "the size %.15g is past the limit of %d entries", size, LIMIT_ARRAY);
     return (int)size;
@@ -145,6 +147,8 @@ static void evaluate_sides(Elaborator *elaborator, const Node *node, Value sides
         if (both.columns != 2) {
             if (both.columns > 2)
                 hint(elaborator, "a decimal comma? Write numbers with a point, as in 0.5");
+            else
+                hint(elaborator, "a shape is written x(3)");
             fail(elaborator, node,
                  "bounds are [min, max], or a row of two for each entry, not %dx%d", both.rows,
                  both.columns);

@@ -198,6 +198,10 @@ static Value evaluate_given(Elaborator *elaborator, const Binding *binding, Valu
     bool turned =
         loose && is_vector(value) && is_vector(*shape) && value_count(value) == value_count(*shape);
     if (!binding->shape) {
+        if (binding->was_number && value_count(value) > 1)
+            report_warning(elaborator->diagnostics, node->span,
+                           "'%s' is declared as one number, but is given a %dx%d value",
+                           binding->name, value.rows, value.columns);
         bool as_row = binding->lay_as_row && value.columns == 1;
         shape->rows = as_row ? 1 : value.rows;
         shape->columns = as_row ? value.rows : value.columns;
@@ -267,17 +271,19 @@ static void resolve_parameter(Elaborator *elaborator, void *subject)
     binding->ready = true;
 }
 
-/* The value of MLD_epsilon or MLD_Ts; NaN when there is none. */
-static Coef read_unified(Elaborator *elaborator, const char *name)
+Coef read_unified(Elaborator *elaborator, const char *name, bool may_be_zero)
 {
     const Binding *winner = scope_find(&elaborator->predefined, name);
-    if (!winner || !winner->ready)
+    if (!winner->ready)
         return coef_number(NAN);
     elaborator->scope = NULL;
     Coef value = winner->value.cells[0].coef;
     if (winner->type != TYPE_REAL || value_count(winner->value) != 1 || value.value < 0 ||
-        (value.value == 0 && strcmp(name, "MLD_Ts") == 0))
+        (value.value == 0 && !may_be_zero))
         complain(elaborator, winner->span, "%s must be one positive REAL", name);
+    else if (value.value == 0)
+        report_warning(elaborator->diagnostics, winner->span,
+                       "%s is 0, so on a threshold the rows admit both truth values", name);
     for (int i = 1; i < elaborator->scopes.count; i++) {
         const Binding *own = own_parameter(elaborator->scopes.items[i], name);
         if (!own || own == winner || !own->ready || own->follows ||
@@ -318,6 +324,6 @@ void resolve_parameters(Elaborator *elaborator)
         elaborator->scope = binding->scope->system ? binding->scope : elaborator->scopes.items[0];
         binding->broken = binding->broken || !attempt(elaborator, resolve_parameter, binding);
     }
-    elaborator->model->epsilon = read_unified(elaborator, "MLD_epsilon");
-    elaborator->model->sample_time = read_unified(elaborator, "MLD_Ts");
+    elaborator->model->epsilon = read_unified(elaborator, "MLD_epsilon", true);
+    elaborator->model->sample_time = coef_number(NAN);
 }

@@ -119,6 +119,8 @@ static Pick evaluate_pick(Elaborator *elaborator, const Node *call, const Node *
     }
     if (value.type != TYPE_REAL)
         return pick_by_truth(elaborator, index, value, size);
+    if (size == 1 && value_count(value) && value.cells[0].expr)
+        hint(elaborator, "a product needs its sign, as in k*(x + 1)");
     Pick pick = {value.rows, value.columns, NEW_ARRAY(elaborator->scratch, int, value_count(value)),
                  NULL};
     for (int i = 0; i < value_count(value); i++) {
@@ -128,8 +130,9 @@ static Pick evaluate_pick(Elaborator *elaborator, const Node *call, const Node *
         if (position < 1 || position > size) {
             if (position < 1)
                 hint(elaborator, "indices start at 1");
-            else if (size == 1)
-                hint(elaborator, "a product needs its sign, as in k*(x + 1)");
+            else if (size == 1 && call->count == 2)
+                hint(elaborator, "a product needs its sign, as in k*(2); a state's next value is "
+                                 "defined without an index, as in x = ...");
             fail(elaborator, index, "the index %.15g is outside '%s', whose %s run from 1 to %d",
                  position, quote(elaborator, call->first), unit, size);
         }

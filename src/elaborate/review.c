@@ -36,7 +36,9 @@ static void review_undefined(Elaborator *elaborator)
             continue;
         if (role == KIND_STATE)
             warn_about(elaborator, variable, "state",
-                       real ? "so its next value is 0" : "so its next value is false");
+                       variable->resets.count ? "so its next value is 0 while no reset holds"
+                       : real                 ? "so its next value is 0"
+                                              : "so its next value is false");
         else if (role == KIND_OUTPUT)
             warn_about(elaborator, variable, "output", real ? "so it is 0" : "so it is false");
         else

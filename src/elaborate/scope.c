@@ -4,6 +4,7 @@
 
 #include "base/limits.h"
 #include "elaborate/elaborator.h"
+#include "syntax/slips.h"
 
 /* The sections of declarations. */
 typedef struct {
@@ -70,6 +71,8 @@ static void suggest_name(Elaborator *elaborator, const Scope *scope, const char 
     offer_functions(&nearest);
     if (keyword_like(word))
         hint(elaborator, "keywords are in upper case: did you mean %s?", keyword_like(word));
+    else if (advice_for_word(word) && (!nearest.best || nearest.distance > 0))
+        hint(elaborator, "%s", advice_for_word(word));
     else if (nearest.best)
         hint(elaborator, "did you mean '%s'?", nearest.best);
 }
@@ -124,6 +127,7 @@ static Binding read_declarator(const Node *declarator)
     const Node *value = node_child(declarator, NODE_VALUE);
     form.attributes = list ? list->first : NULL;
     form.given = value ? value->first : NULL;
+    form.was_number = form.given && form.given->kind == NODE_NUMBER;
     if (!list && form.declared->kind == NODE_CALL && form.declared->last->kind == NODE_SETTING) {
         form.attributes = form.declared->first->next;
         form.declared = form.declared->first;

@@ -175,6 +175,7 @@ void finish_derivatives(Elaborator *elaborator, Ints alias_order)
         report_instances(elaborator->diagnostics, statement->instance);
         return;
     }
+    model->sample_time = read_unified(elaborator, "MLD_Ts", false);
     if (!model->parameters.items[time->parameter].first_use)
         model->parameters.items[time->parameter].first_use = span_line(statement->span);
     expand_aliases(elaborator, alias_order);

@@ -59,7 +59,9 @@ void require_type(Elaborator *elaborator, const Node *node, Value value, Type ty
     const char *operand = node->kind >= NODE_NOT && !node->grouped
                               ? arena_printf(elaborator->scratch, "(%s)", text)
                               : text;
-    if (value.type == TYPE_TERNARY)
+    if (value.type == TYPE_TERNARY && value_count(value) && value.cells[0].expr->kind == EXPR_TRUTH)
+        hint(elaborator, "only a TERNARY can be unknown");
+    else if (value.type == TYPE_TERNARY)
         hint(elaborator, "say which values count, as in %s == TRUE or %s >= UNKNOWN", operand,
              operand);
     else if (value.type == TYPE_BOOL)

@@ -1,17 +1,11 @@
-/* Words the syntax errors, and names the usual slips behind them. */
+/* Words the syntax errors. */
 #include <ctype.h>
 #include <string.h>
 
 #include "base/limits.h"
 #include "base/utf8.h"
 #include "syntax/reader.h"
-
-typedef struct {
-    const char *token; /* "" at the end of the text */
-    const char *earlier;
-    const char *const *expected;
-    int count;
-} Surprise;
+#include "syntax/slips.h"
 
 void report_character(Reader *reader)
 {
@@ -45,20 +39,6 @@ void report_open_comment(Reader *reader)
 static bool is(const char *text, const char *word)
 {
     return strcmp(text, word) == 0;
-}
-
-static bool expects(const Surprise *surprise, const char *name)
-{
-    for (int i = 0; i < surprise->count; i++)
-        if (is(surprise->expected[i], name))
-            return true;
-    return false;
-}
-
-static bool starts_operand(const char *token)
-{
-    return isalnum((unsigned char)token[0]) || token[0] == '_' || token[0] == '[' ||
-           (token[0] == '.' && token[1]);
 }
 
 /* The keyword that was meant, if this is one in the wrong case. */
@@ -100,7 +80,7 @@ static bool report_near_miss(Reader *reader, const Surprise *surprise)
         return true;
     }
     bool same_line = span_line(reader->earlier) == span_line(reader->token);
-    bool here = miscased(surprise->token) && expects(surprise, miscased(surprise->token));
+    bool here = miscased(surprise->token) && surprise_expects(surprise, miscased(surprise->token));
     const char *word =
         here || (same_line && miscased(surprise->token)) ? surprise->token : surprise->earlier;
     const char *keyword = miscased(word);
@@ -114,11 +94,11 @@ static bool report_near_miss(Reader *reader, const Surprise *surprise)
 
 static const char *list_expected(Arena *arena, const Surprise *surprise)
 {
-    if (expects(surprise, "a number"))
-        return expects(surprise, "'}'") ? "a statement or '}'" : "an expression";
-    if (expects(surprise, "BOOL"))
+    if (surprise_expects(surprise, "a number"))
+        return surprise_expects(surprise, "'}'") ? "a statement or '}'" : "an expression";
+    if (surprise_expects(surprise, "BOOL"))
         return "a declaration or '}'";
-    if (expects(surprise, "OUTPUT"))
+    if (surprise_expects(surprise, "OUTPUT"))
         return "a section or '}'";
     Buffer list = {.arena = arena};
     for (int i = 0; i < surprise->count; i++) {
@@ -129,28 +109,6 @@ static const char *list_expected(Arena *arena, const Surprise *surprise)
             put_format(&list, "%s%s", list.length ? " or " : "", name);
     }
     return buffer_text(&list);
-}
-
-static const char *likely_cause(const Surprise *surprise)
-{
-    const char *token = surprise->token;
-    if (!token[0])
-        return "a closing brace or bracket may be missing";
-    if (is(token, "REAL") || is(token, "BOOL"))
-        return "declarations stand in INTERFACE or AUX and end in ';'; a cast is written (REAL d)";
-    if (is(token, "IF"))
-        return "a DA item is written z = { IF d THEN a ELSE b };";
-    if (is(token, "="))
-        return "to compare, write ==";
-    if (keyword_like(token) && !miscased(token) && expects(surprise, "'}'"))
-        return "a '}' may be missing before this";
-    if (keyword_like(token) && !miscased(token) && expects(surprise, "a name"))
-        return "a keyword cannot be a name";
-    if (expects(surprise, "']'") && starts_operand(token))
-        return "the entries of a row are separated by commas, and the rows by semicolons";
-    if (isdigit((unsigned char)surprise->earlier[0]) && starts_operand(token))
-        return "a product needs its sign, as in 2*x";
-    return NULL;
 }
 
 void report_unexpected(Reader *reader, const char *const *expected, int count)
@@ -167,8 +125,8 @@ void report_unexpected(Reader *reader, const char *const *expected, int count)
     bool new_line = span_line(reader->earlier) < span_line(reader->token);
     bool ends_here = new_line || is(surprise.token, "}") ||
                      (is(surprise.earlier, "}") && starts_operand(surprise.token));
-    if (expects(&surprise, "';'") && !expects(&surprise, "']'") && !expects(&surprise, "a name") &&
-        ends_here) {
+    if (surprise_expects(&surprise, "';'") && !surprise_expects(&surprise, "']'") &&
+        !surprise_expects(&surprise, "a name") && ends_here) {
         report_error(diagnostics, after, "missing ';' after '%s'", surprise.earlier);
         return;
     }
@@ -179,7 +137,7 @@ void report_unexpected(Reader *reader, const char *const *expected, int count)
         report_error(diagnostics, after, "expected %s, but the text %s", wanted,
                      reader->earlier.source ? "ends here" : "is empty");
     const char *cause = reader->earlier.source ? likely_cause(&surprise) : NULL;
-    if (expects(&surprise, "SYSTEM"))
+    if (surprise_expects(&surprise, "SYSTEM"))
         cause = "a model is SYSTEM name { INTERFACE { ... } IMPLEMENTATION { ... } }";
     if (cause)
         report_hint(diagnostics, "%s", cause);
