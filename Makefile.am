@@ -20,9 +20,30 @@ bin_PROGRAMS = mldc
 mldc_SOURCES =
 mldc_LDADD = libcore.la
 
+man_MANS = mldc.1
+dist_doc_DATA = README.md
+
 BUILT_SOURCES =
-CLEANFILES =
-EXTRA_DIST =
+CLEANFILES = mldc.1
+EXTRA_DIST = build.sh CONTRIBUTING.md docs examples bench man/make-page.sh
+
+mldc.1: mldc$(EXEEXT) $(srcdir)/man/make-page.sh Makefile
+	$(AM_V_GEN)$(SHELL) $(srcdir)/man/make-page.sh ./mldc$(EXEEXT) '$(docdir)' >$@.new && mv $@.new $@
+
+dist-hook:
+	find $(distdir) -name __pycache__ -prune -exec rm -rf {} +
+
+# The manual and the examples are installed as they lie, under $(docdir).
+MANUAL_FILES = cd $(srcdir) && find docs examples -type f ! -name '*.pyc'
+
+install-data-local:
+	($(MANUAL_FILES)) | while read -r file; do \
+	  $(MKDIR_P) "$(DESTDIR)$(docdir)/$${file%/*}" && \
+	  $(INSTALL_DATA) "$(srcdir)/$$file" "$(DESTDIR)$(docdir)/$$file" || exit; \
+	done
+
+uninstall-local:
+	($(MANUAL_FILES)) | while read -r file; do rm -f "$(DESTDIR)$(docdir)/$$file"; done
 
 # In the order of the layers: a folder includes only from those before it.
 include src/base/local.am

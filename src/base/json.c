@@ -1,6 +1,7 @@
 /* The few things that every user of jansson here needs. */
 #include "base/json.h"
 
+#include <errno.h>
 #include <math.h>
 #include <string.h>
 
@@ -95,9 +96,12 @@ json_t *document_read(Arena *arena, Diagnostics *diagnostics, const char *path)
     if (!source)
         return NULL;
     json_error_t error;
+    errno = 0;
     json_t *value = json_loadb(source->text, (size_t)source->length,
                                JSON_DECODE_ANY | JSON_REJECT_DUPLICATES, &error);
-    if (value || !error.text[0] || json_error_code(&error) == json_error_out_of_memory)
+    /* jansson reports some failed allocations as syntax errors. */
+    if (value || errno == ENOMEM || !error.text[0] ||
+        json_error_code(&error) == json_error_out_of_memory)
         return document_keep(arena, value);
     int end = error.position < source->length ? error.position : source->length;
     int at = end > 0 ? end - 1 : 0;

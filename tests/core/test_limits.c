@@ -92,7 +92,7 @@ static void expansion_is_limited(void **state)
         {FACE "STATE { REAL x(1e12); } } }", "past the limit of 4000000 entries"},
         {FACE "STATE { REAL x(1e6, 1e6); } } }", "larger than the limit of 4000000 entries"},
         {FACE "STATE { REAL x(3e6); } } }", "more than the limit of 2000000 scalars"},
-        {BODY "MUST { x <= 1:1e15; } } }", "longer than the limit of 4000000 entries"},
+        {BODY "MUST { x <= (1:1e15); } } }", "longer than the limit of 4000000 entries"},
         {BODY "MUST { x <= (1:1e5)'*(1:1e5); } } }", "larger than the limit of 4000000 entries"},
         {BODY "MUST { FOR (i = 1:1e5) { FOR (j = 1:1e5) { a; } } } } }", "limit of 4000000 turns"},
         {BODY "MUST { FOR (i = 1:3e6) { a; a; } } } }", "limit of 4000000 scalar items"},

@@ -1,4 +1,5 @@
 /* Makes each allocation of a call fail in turn. The linker sends the library's allocations here. */
+#include <errno.h>
 #include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,7 +20,8 @@ static long made;
 static bool fails(void)
 {
     made++;
-    return --countdown == 0;
+    errno = --countdown == 0 ? ENOMEM : errno;
+    return countdown == 0;
 }
 
 void *__wrap_malloc(size_t size)
