@@ -4,6 +4,8 @@
 #include "mld/builder.h"
 #include "unroll/cnf.h"
 
+enum { STEPS_A_TERM = 16 }; /* in making a CNF, as counted towards LIMIT_WORK */
+
 /* Requires that what has been added is at most 0. */
 static void require(Builder *builder, int index)
 {
@@ -94,8 +96,7 @@ static void add_clauses(Builder *builder, const Item *item, int index)
     Arena *arena = arena_child(builder->scratch);
     long budget = LIMIT_WORK;
     Cnf cnf = cnf_of(arena, item->target, item->value, &budget);
-    if (budget < 0)
-        pool_spend(builder->model->pool, LIMIT_WORK - budget);
+    pool_spend(builder->model->pool, (LIMIT_WORK - budget) / (budget < 0 ? 1 : STEPS_A_TERM));
     for (int i = 0; i < cnf.count; i++) {
         Clause clause = cnf.items[i];
         pool_spend(builder->model->pool, 1 + clause.count);

@@ -3,6 +3,8 @@
 
 #include <stdlib.h>
 
+#include "unroll/prime.h"
+
 /* Subsumption compares all pairs. A longer list comes from a long chain, and stays as it is. */
 enum { MOST_REDUCED = 600 };
 
@@ -184,12 +186,18 @@ static Cnf convert(Maker *maker, const Expr *logic, bool positive)
     }
 }
 
+static Cnf convert_whole(Maker *maker, const Expr *logic, bool positive)
+{
+    Cnf cnf = convert(maker, logic, positive);
+    return prime_cover(maker->arena, cnf, &maker->budget);
+}
+
 Cnf cnf_of(Arena *arena, int target, const Expr *logic, long *budget)
 {
     Maker maker = {arena, *budget};
-    Cnf cnf = convert(&maker, logic, true);
+    Cnf cnf = convert_whole(&maker, logic, true);
     if (target >= 0) {
-        Cnf fails = convert(&maker, logic, false);
+        Cnf fails = convert_whole(&maker, logic, false);
         cnf = both_either(&maker, fails, single(&maker, &(int){2 * target}, 1), cnf,
                           single(&maker, &(int){2 * target + 1}, 1));
     }

@@ -1,4 +1,4 @@
-/* The conjunctive normal form of lowered logic, by distribution. Tautologies and subsumed clauses
+/* The conjunctive normal form of lowered logic, by distribution. Redundant clauses and literals
  * are left out. */
 #ifndef MLDC_UNROLL_CNF_H
 #define MLDC_UNROLL_CNF_H
