@@ -130,6 +130,7 @@ static Literal at_most_zero(Encoder *encoder, Form f, double eps)
         false_from = fmin(tolerance(f.scale), band);
         break;
     case READING_WITNESS:
+        role = ROLE_THRESHOLD;
         true_up_to = false_from = eps < 0 ? 0 : eps == 0 ? band / 8 : fmax(eps / 2, 4 * true_up_to);
         break;
     }

@@ -94,7 +94,7 @@ static void put_bool(Writer *writer, int depth)
 static void put_real(Writer *writer, int depth)
 {
     static const char *const forms[] = {"(REAL $B)",   "(REAL $B)",       "abs($R)", "min($R, $K)",
-                                        "max($R, $R)", "min($R, $R, $R)", "gain($T)"};
+                                        "max($R, $R)", "min([$R, $R, $R])", "gain($T)"};
     for (int terms = 1 + roll(writer->dice, 3); terms > 0; terms--) {
         put_pattern(writer, one_in(writer->dice, 3) ? "" : "$K*", 0);
         if (depth > 0 && one_in(writer->dice, 4))

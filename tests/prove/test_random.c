@@ -16,7 +16,7 @@ enum { USUAL_MODELS = 400, POINTS = 8 };
 
 typedef struct {
     int models, twins, ternary, tight;
-    int points[POINT_DIFFERENT];
+    int points[POINT_DIFFERENT + 1];
     int refuted, harmless, open; /* mutants */
 } Tally;
 

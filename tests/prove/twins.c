@@ -3,6 +3,7 @@
  * A form has the statement twice. In both, $A and $c are a random matrix and vector. In the scalar
  * text, which is written for each entry, # is the entry's number and @ counts from the other end;
  * $A and $T stand for the entry of A*x and of A'*x; and [sep|text] repeats a text for all entries.
+ * A backquote is a bracket of the model's own.
  */
 #include <string.h>
 
@@ -45,7 +46,7 @@ static const Slot SLOTS[] = {
       {"l = $A'*x + $c;", "l# = $T + $c;"},
       {"l = sum(x) - $c;", "l# = [ + |x#] - $c;"},
       {"l = norm_1($A*x) + x;", "l# = [ + |abs($A)] + x#;"},
-      {"l = norm_inf(x)*$c;", "l# = max(0, [, |abs(x#)])*$c;"},
+      {"l = norm_inf(x)*$c;", "l# = max(`[, |abs(x#)]`)*$c;"},
       {"l = $c .* (REAL e) + u;", "l# = $c*(REAL e#) + u;"}}},
     {"DA",
      false,
@@ -67,7 +68,7 @@ static const Slot SLOTS[] = {
     {"OUTPUT",
      true,
      {{"y = transpose($c)*z;", "y = [ + |$c*z#];"},
-      {"y = min(l) + 1;", "y = min(1000, [, |l#]) + 1;"}}},
+      {"y = min(l) + 1;", "y = min(`[, |l#]`) + 1;"}}},
     {"MUST",
      false,
      {{"", ""},
@@ -116,6 +117,8 @@ static const char *put_entry(Buffer *out, const char *text, const Numbers *numbe
                 put_bytes(out, separator, i ? (size_t)(body + 1 - separator) : 0);
                 text = put_entry(out, body + 2, numbers, i);
             }
+        } else if (*text == '`') {
+            put_char(out, text[-1] == '(' ? '[' : ']');
         } else if (*text != '$') {
             put_char(out, *text);
         } else if (*++text == 'c') {
