@@ -8,6 +8,14 @@
 #include <math.h>
 #include <string.h>
 
+/* Of a goal's scale. */
+#define VISIBLE_EXCESS 1e-5
+
+enum {
+    FEW_MEMBERS = 4, /* rational arithmetic is quick on so few */
+    MANY_MEMBERS = 48,
+};
+
 typedef struct {
     Lp lp;
     Ints columns; /* of the formula, in the program's order */
@@ -56,75 +64,195 @@ static void move_point(const Cluster *cluster, const Program *program, const dou
         cluster->formula->columns.items[program->columns.items[j]].value = point[j];
 }
 
-/* The program for y. Each multiplier has the literal that would switch its constraint off. */
+/* What a multiplier belongs to: a member, or the value of a pinned column, or a plain bound. */
+typedef struct {
+    Literal way_out; /* would switch it off */
+    int member;      /* or -1 */
+    int column;      /* of the program, or -1 */
+} Cause;
+
+typedef VECTOR(Cause) Causes;
+
+/* The program for y. */
 typedef struct {
     const Sat *sat;
     Lp lp;
     LpTerms *sums; /* y A by column, and last y b */
     int last;
-    Ints ways_out;
-    int suspects; /* those of them that may yet be true */
+    Causes causes;
+    int suspects; /* those whose way out may yet be true */
 } Alternative;
 
 static void add_multiplier(Alternative *dual, const LpTerm *terms, int count, double limit,
-                           Literal way_out)
+                           Cause cause)
 {
     if (isinf(limit))
         return;
     Arena *arena = dual->lp.arena;
     int y = lp_add_column(&dual->lp, 0, INFINITY, false);
-    bool suspect = !sat_forced(dual->sat, negated(way_out));
-    dual->lp.columns.items[y].cost = suspect;
+    bool suspect = !sat_forced(dual->sat, negated(cause.way_out));
+    dual->lp.columns.items[y].cost = suspect ? 1 : cause.member >= 0 ? 1.0 / 64 : 0;
     dual->suspects += suspect;
-    PUSH(arena, dual->ways_out, way_out);
+    PUSH(arena, dual->causes, cause);
     for (int k = 0; k < count; k++)
         PUSH(arena, dual->sums[terms[k].column], ((LpTerm){y, terms[k].value}));
     PUSH(arena, dual->sums[dual->last], ((LpTerm){y, limit}));
 }
 
-static void rule_out(const Cluster *cluster, const Program *program)
+/* A goal's limit is lowered by `excess` times its scale. */
+static Alternative alternative_of(const Cluster *cluster, const Program *program, double excess)
 {
     Arena *arena = program->lp.arena;
-    Sat *sat = cluster->formula->sat;
-    Alternative dual = {.sat = sat, .lp = {.arena = arena}, .last = program->columns.count};
+    Alternative dual = {
+        .sat = cluster->formula->sat, .lp = {.arena = arena}, .last = program->columns.count};
     dual.sums = NEW_ARRAY(arena, LpTerms, dual.last + 1);
     for (int i = 0; i < cluster->members.count; i++) {
         const LpRow *row = &program->lp.rows.items[i];
-        add_multiplier(&dual, row->terms, row->count, row->max, negated(member(cluster, i)->guard));
+        const Constraint *constraint = member(cluster, i);
+        double limit = row->max - (constraint->role == ROLE_GOAL ? excess * constraint->scale : 0);
+        add_multiplier(&dual, row->terms, row->count, limit,
+                       (Cause){negated(constraint->guard), i, -1});
     }
     for (int j = 0; j < program->columns.count; j++) {
         const Column *column = &cluster->formula->columns.items[program->columns.items[j]];
-        add_multiplier(&dual, &(LpTerm){j, 1}, 1, column->max, LITERAL_FALSE);
-        add_multiplier(&dual, &(LpTerm){j, -1}, 1, -column->min, LITERAL_FALSE);
+        Cause bound = {LITERAL_FALSE, -1, -1};
+        add_multiplier(&dual, &(LpTerm){j, 1}, 1, column->max, bound);
+        add_multiplier(&dual, &(LpTerm){j, -1}, 1, -column->min, bound);
         if (cluster_pins(cluster, column))
             add_multiplier(&dual, &(LpTerm){j, 1 - 2 * column->value}, 1, -column->value,
-                           other_value(column));
+                           (Cause){other_value(column), -1, j});
     }
     for (int j = 0; j <= dual.last; j++) {
         double total = j == dual.last ? -1 : 0;
         lp_add_row(&dual.lp, dual.sums[j].items, dual.sums[j].count, total, total);
     }
+    return dual;
+}
 
-    /* Without a y, everything is blamed. */
+/* Without a y, everything is blamed. */
+static Causes causes_in(Alternative *dual, const double *y)
+{
+    Causes causes = {0};
+    for (int i = 0; i < dual->causes.count; i++)
+        if (!y || y[i] != 0)
+            PUSH(dual->lp.arena, causes, dual->causes.items[i]);
+    return causes;
+}
+
+static void rule_out(const Cluster *cluster, Causes causes)
+{
+    Literal *clause = NEW_ARRAY(cluster->scratch, Literal, causes.count);
+    for (int i = 0; i < causes.count; i++)
+        clause[i] = causes.items[i].way_out;
+    sat_clause(cluster->formula->sat, clause, causes.count);
+}
+
+static bool leave_no_point(const Cluster *cluster, const Program *program, Causes causes)
+{
+    Lp part = {.arena = program->lp.arena};
+    for (int j = 0; j < program->columns.count; j++) {
+        const Column *column = &cluster->formula->columns.items[program->columns.items[j]];
+        lp_add_column(&part, column->min, column->max, false);
+    }
+    for (int i = 0; i < causes.count; i++) {
+        Cause cause = causes.items[i];
+        if (cause.member >= 0)
+            PUSH(part.arena, part.rows, program->lp.rows.items[cause.member]);
+        if (cause.column >= 0)
+            part.columns.items[cause.column] = program->lp.columns.items[cause.column];
+    }
+    return solve_exactly(cluster, &part).status == LP_INFEASIBLE;
+}
+
+/* Floating point cannot see that a goal fails by its tolerance. But the reason why it fails by far
+ * more is nearly always the same, and few constraints are then left to confirm exactly. */
+static bool guess_cause(const Cluster *cluster, const Program *program)
+{
+    Alternative dual = alternative_of(cluster, program, VISIBLE_EXCESS);
+    LpResult guess =
+        lp_solve(&dual.lp, (LpOptions){.watch = cluster->formula->watch, .relax = true});
+    if (guess.status != LP_OPTIMAL)
+        return false;
+    double largest = 0;
+    for (int i = 0; i < dual.causes.count; i++)
+        largest = fmax(largest, guess.point[i]);
+    for (int i = 0; i < dual.causes.count; i++)
+        if (guess.point[i] < 1e-13 * largest)
+            guess.point[i] = 0;
+    Causes causes = causes_in(&dual, guess.point);
+    if (!leave_no_point(cluster, program, causes))
+        return false;
+    rule_out(cluster, causes);
+    return true;
+}
+
+static void find_cause(const Cluster *cluster, const Program *program)
+{
+    Alternative dual = alternative_of(cluster, program, 0);
     LpResult result = {.status = LP_FAILED};
     if (dual.suspects > 2)
         result = solve_exactly(cluster, &dual.lp);
-    int count = 0;
-    for (int y = 0; y < dual.ways_out.count; y++)
-        if (result.status != LP_OPTIMAL || result.point[y] != 0)
-            dual.ways_out.items[count++] = dual.ways_out.items[y];
-    sat_clause(sat, dual.ways_out.items, count);
+    rule_out(cluster, causes_in(&dual, result.status == LP_OPTIMAL ? result.point : NULL));
+}
+
+/* Takes in the members that share a real column with those taken. False if there is none. */
+static bool spread(const Cluster *cluster, Cluster *near, bool *taken, bool *reached)
+{
+    const Column *columns = cluster->formula->columns.items;
+    int before = near->members.count;
+    for (int i = 0; i < before; i++)
+        for (int k = 0; k < member(near, i)->count; k++)
+            reached[member(near, i)->terms[k].column] = true;
+    for (int i = 0; i < cluster->members.count; i++) {
+        const Constraint *constraint = member(cluster, i);
+        bool joins = constraint->role == ROLE_GOAL;
+        for (int k = 0; k < constraint->count && !joins; k++)
+            joins = reached[constraint->terms[k].column] &&
+                    !columns[constraint->terms[k].column].literal;
+        if (joins && !taken[i])
+            PUSH(near->scratch, near->members, cluster->members.items[i]);
+        taken[i] |= joins;
+    }
+    return near->members.count > before;
+}
+
+/* In a large cluster the cause mostly lies close to the goal. Looking there first gives small
+ * programs, and spares the search from setting the far Booleans right. */
+static bool find_cause_nearby(const Cluster *cluster, Arena *arena)
+{
+    Cluster near = *cluster;
+    near.members = (Ints){0};
+    near.scratch = arena;
+    bool *taken = NEW_ARRAY(arena, bool, cluster->members.count);
+    bool *reached = NEW_ARRAY(arena, bool, cluster->formula->columns.count);
+    for (int tried = FEW_MEMBERS; spread(cluster, &near, taken, reached) &&
+                                  2 * near.members.count < cluster->members.count;) {
+        if (near.members.count <= 2 * tried)
+            continue;
+        tried = near.members.count;
+        Program program = program_of(&near, arena);
+        if (guess_cause(&near, &program))
+            return true;
+    }
+    return false;
 }
 
 Answer cluster_solve(Cluster *cluster)
 {
     Arena *arena = arena_child(cluster->scratch);
+    if (cluster->members.count > MANY_MEMBERS && find_cause_nearby(cluster, arena)) {
+        arena_free(arena);
+        return ANSWER_NO;
+    }
     Program program = program_of(cluster, arena);
-    LpResult result = solve_exactly(cluster, &program.lp);
-    if (result.status == LP_INFEASIBLE)
-        rule_out(cluster, &program);
-    else if (result.status == LP_OPTIMAL && !cluster->relaxed)
-        move_point(cluster, &program, result.point);
+    LpResult result = {.status = LP_INFEASIBLE};
+    if (cluster->members.count <= FEW_MEMBERS || !guess_cause(cluster, &program)) {
+        result = solve_exactly(cluster, &program.lp);
+        if (result.status == LP_INFEASIBLE)
+            find_cause(cluster, &program);
+        else if (result.status == LP_OPTIMAL && !cluster->relaxed)
+            move_point(cluster, &program, result.point);
+    }
     arena_free(arena);
     if (result.status == LP_INFEASIBLE)
         return ANSWER_NO;

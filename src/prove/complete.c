@@ -22,6 +22,7 @@ typedef struct {
     Evaluator *evaluator;
     Proof proof;
     RowGroup group; /* being proved */
+    double scale;   /* of its rows */
 } Prover;
 
 static Value half_of(Value whole, bool second)
@@ -44,10 +45,9 @@ static Value witness_value(void *data, int variable)
                        variable != unrolled->variables.items[whole].halves);
     Type type = unrolled->variables.items[variable].type;
     if (context_mention(&steps->context, variable))
-        steps->values[variable] =
-            prover->subject->witnessed[variable]
-                ? value_open(steps->formula, type, prover->subject->intervals[variable])
-                : value_zero(type);
+        steps->values[variable] = prover->subject->witnessed[variable]
+                                      ? value_open(steps->formula, type, steps->intervals[variable])
+                                      : value_zero(type);
     return steps->values[variable];
 }
 
@@ -229,53 +229,101 @@ static Values introduced_values(const Prover *prover)
 {
     const Steps *steps = prover->steps;
     Values values = {0};
-    for (int i = 0; i < steps->context.mentioned.count; i++)
-        if (steps->context.mentioned.items[i] >= steps->model->variables.count)
-            PUSH(steps->formula->arena, values, steps->values[steps->context.mentioned.items[i]]);
+    Ints nodes = context_nodes(steps->formula->arena, &steps->context);
+    for (int i = 0; i < nodes.count; i++)
+        if (subject_names_piece(prover->subject, nodes.items[i]))
+            PUSH(steps->formula->arena, values, steps->values[nodes.items[i]]);
     return values;
 }
 
-/* Whether the ranges of the variables are enough to show that the rows hold. */
-static bool holds_plainly(Prover *prover, const Row *row)
+static void start_question(Prover *prover)
 {
-    Form form = row_form(prover, row);
-    return form_max(prover->steps->formula, form) <= tolerance(form.scale);
+    steps_start(prover->steps);
+    encoder_start(&prover->witness, prover->steps->formula);
+}
+
+/* Starts a question. The result is true only where a row of the group fails. */
+static Literal pose(Prover *prover)
+{
+    start_question(prover);
+    Formula *formula = prover->steps->formula;
+    Ints failures = {0};
+    for (int i = prover->group.first; i < prover->group.first + prover->group.count; i++) {
+        Form form = row_form(prover, &prover->rows.items[i]);
+        prover->scale = fmax(prover->scale, form.scale);
+        if (!(form_max(formula, form) <= tolerance(form.scale)))
+            PUSH(formula->arena, failures, formula_exceeds(formula, form, margin_for(form.scale)));
+    }
+    return formula_any(formula, failures.items, failures.count);
+}
+
+static Answer find_failure(Prover *prover)
+{
+    Steps *steps = prover->steps;
+    Context *context = &steps->context;
+    /* The rows of an introduced variable mostly follow from its definition alone. */
+    Literal goal = pose(prover);
+    Answer answer = context_decide(context, steps->formula, goal, GROWTH_INNER);
+    if (answer != ANSWER_YES)
+        return answer;
+    goal = pose(prover);
+    int item = prover->group.item;
+    assume_origin(prover, item < 0 ? -1 : prover->subject->origins[item]);
+    context_close(context, GROWTH_INNER);
+    sweep(steps->formula, steps->encoder.pieces, introduced_values(prover), prover->scale);
+    return context_find(context, steps->formula, goal, replay, prover);
 }
 
 static void settle(Prover *prover)
 {
     const Subject *subject = prover->subject;
-    Steps *steps = prover->steps;
-    RowGroup group = prover->group;
-    steps_start(steps);
-    Formula *formula = steps->formula;
-    encoder_start(&prover->witness, formula);
-    Ints failures = {0};
-    for (int i = group.first; i < group.first + group.count; i++) {
-        const Row *row = &prover->rows.items[i];
-        Margin margin = margin_for(subject_row_scale(subject, row));
-        prover->proof.tolerance = fmax(prover->proof.tolerance, margin.absolute);
-        if (!holds_plainly(prover, row))
-            PUSH(formula->arena, failures, formula_exceeds(formula, row_form(prover, row), margin));
-    }
-    Answer answer = ANSWER_NO;
-    if (failures.count > 0) {
-        Literal goal = formula_any(formula, failures.items, failures.count);
-        /* The rows of an introduced variable mostly follow from its definition alone. */
-        answer = context_decide(&steps->context, formula, goal, GROWTH_INNER);
-        if (answer == ANSWER_YES) {
-            assume_origin(prover, group.item < 0 ? -1 : subject->origins[group.item]);
-            context_close(&steps->context, GROWTH_INNER);
-            sweep(formula, steps->encoder.pieces, introduced_values(prover));
-            answer = context_find(&steps->context, formula, goal, replay, prover);
-        }
-    }
+    prover->scale = 0;
+    Answer answer = find_failure(prover);
+    prover->proof.tolerance = fmax(prover->proof.tolerance, tolerance(prover->scale));
     prover->proof.proved += answer == ANSWER_NO;
     prover->proof.refuted = answer == ANSWER_YES;
     if (answer == ANSWER_UNKNOWN && !watch_expired(subject->watch)) {
         Finding finding = finding_for(prover, "open");
         finding.message = "it was not decided whether every step satisfies the rows of this";
         PUSH(subject->arena, prover->proof.notes, finding);
+    }
+}
+
+/* Where a published bound is narrower than interval arithmetic gives, the rows may count on it. So
+ * it is proved first, and then spares later claims the cases behind it. */
+static void narrow_interval(Prover *prover, int id, double precision)
+{
+    Steps *steps = prover->steps;
+    Interval *known = &steps->intervals[id];
+    Range published = prover->subject->mld->bounds[id];
+    double slack = precision * known->scale;
+    for (int sign = -1; sign <= 1; sign += 2) {
+        double *end = sign < 0 ? &known->min : &known->max;
+        double limit = (sign < 0 ? published.min.value : published.max.value) + sign * slack;
+        if (!(sign * limit < sign * *end))
+            continue;
+        start_question(prover);
+        Form room = {.constant = sign * limit};
+        form_add(steps->formula, &room, -sign, witness_value(prover, id).form);
+        formula_at_most(steps->formula, LITERAL_TRUE, room, 0, ROLE_GOAL);
+        if (steps_decide(steps, LITERAL_TRUE) == ANSWER_NO)
+            *end = limit;
+    }
+}
+
+static void narrow_intervals(Prover *prover)
+{
+    const Subject *subject = prover->subject;
+    const Model *unrolled = subject->mld->model;
+    double scale = 0;
+    for (int i = 0; i < prover->rows.count; i++)
+        scale = fmax(scale, subject_row_scale(subject, &prover->rows.items[i]));
+    for (int i = 0; i < unrolled->order.count && !watch_expired(subject->watch); i++) {
+        int id = unrolled->items.items[unrolled->order.items[i]].target;
+        const Variable *variable = &unrolled->variables.items[id];
+        watch_stage(subject->watch, "completeness: bound %d of %d", i + 1, unrolled->order.count);
+        if (variable->kind == KIND_AUX && variable->type == TYPE_REAL)
+            narrow_interval(prover, id, lemma_precision(scale, i, unrolled->order.count));
     }
 }
 
@@ -313,6 +361,7 @@ static void prepare(Arena *arena, Prover *prover)
                                             .within_explicit = true,
                                             .assumed = assume_witness,
                                             .data = prover});
+    prover->steps->intervals = COPY_ARRAY(arena, subject->intervals, mld->model->variables.count);
     prover->witness = encoder_new(arena, mld->model, READING_WITNESS, witness_value, prover);
     for (int i = 0; i < introduced; i++) {
         Node *node = &prover->steps->context.nodes[declared + i];
@@ -332,6 +381,7 @@ Proof prove_complete(const Subject *subject)
     Arena *scratch = arena_child(subject->arena);
     Prover prover = {.subject = subject};
     prepare(scratch, &prover);
+    narrow_intervals(&prover);
     prover.proof.claims = prover.groups.count;
     for (int i = 0; i < prover.groups.count && !prover.proof.refuted; i++) {
         watch_stage(subject->watch, "completeness: claim %d of %d", i + 1, prover.groups.count);

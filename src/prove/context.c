@@ -2,6 +2,8 @@
  * attempts together cost no more than the last. */
 #include "prove/context.h"
 
+#include "prove/links.h"
+
 enum { MOST_CANDIDATES = 40 };
 
 Context context_new(Arena *arena, int nodes, int facts, void (*assume)(void *, int), void *data)
@@ -25,6 +27,14 @@ void context_clear(Context *context)
 bool context_has(const Context *context, int node)
 {
     return context->nodes[node].round == context->round;
+}
+
+Ints context_nodes(Arena *arena, const Context *context)
+{
+    int count = context->mentioned.count;
+    Ints nodes = {COPY_ARRAY(arena, context->mentioned.items, count), count, count};
+    sort_ints(nodes);
+    return nodes;
 }
 
 bool context_mention(Context *context, int node)

@@ -38,6 +38,8 @@ Context context_new(Arena *arena, int nodes, int facts, void (*assume)(void *, i
 /* Forgets the last question, at no cost. */
 void context_clear(Context *context);
 bool context_has(const Context *context, int node);
+/* The nodes mentioned so far, in ascending order. */
+Ints context_nodes(Arena *arena, const Context *context);
 /* True the first time in this question. */
 bool context_mention(Context *context, int node);
 void context_assume(Context *context, int fact);

@@ -237,27 +237,41 @@ static Form one_of(Formula *formula, const Form *forms, int count)
     return formula_real(formula, min, max, scale, unbounded);
 }
 
-/* The maximum is at least each operand, and at most one of them. */
+/* The greater of two is at least both, and at most one of them. */
+static Form extreme_of_two(Formula *formula, const Form forms[2], bool least)
+{
+    Form result = one_of(formula, forms, 2);
+    Literal first = sat_variable(formula->sat);
+    for (int i = 0; i < 2; i++) {
+        Form gap =
+            least ? form_minus(formula, forms[i], result) : form_minus(formula, result, forms[i]);
+        formula_at_most(formula, LITERAL_TRUE, form_negated(formula, gap), 0, ROLE_PLAIN);
+        formula_at_most(formula, first ^ i, gap, 0, ROLE_PLAIN);
+    }
+    return result;
+}
+
+/* Each half of many operands is a piece too, in case the rows have a variable for it. */
+static Form extreme_of(Encoder *encoder, const Expr *const *operands, int count, bool least)
+{
+    if (count == 1)
+        return encode_expr(encoder, operands[0]).form;
+    Form halves[2];
+    for (int i = 0; i < 2; i++) {
+        int size = (count + i) / 2;
+        halves[i] = extreme_of(encoder, i ? operands + count / 2 : operands, size, least);
+        if (size > 1)
+            PUSH(encoder->arena, encoder->pieces, value_real(halves[i]));
+    }
+    return extreme_of_two(encoder->formula, halves, least);
+}
+
 static Form extremum(Encoder *encoder, const Expr *expr)
 {
-    Formula *formula = encoder->formula;
-    int count = expr->kind == EXPR_ABS ? 2 : expr->count;
-    Form *forms = NEW_ARRAY(formula->arena, Form, count);
-    for (int i = 0; i < expr->count; i++)
-        forms[i] = encode_expr(encoder, expr->operands[i]).form;
-    if (expr->kind == EXPR_ABS)
-        forms[1] = form_negated(formula, forms[0]);
-    Form result = one_of(formula, forms, count);
-    Literal *attains = NEW_ARRAY(formula->arena, Literal, count);
-    for (int i = 0; i < count; i++) {
-        Form gap = expr->kind == EXPR_MIN ? form_minus(formula, forms[i], result)
-                                          : form_minus(formula, result, forms[i]);
-        attains[i] = sat_variable(formula->sat);
-        formula_at_most(formula, LITERAL_TRUE, form_negated(formula, gap), 0, ROLE_PLAIN);
-        formula_at_most(formula, attains[i], gap, 0, ROLE_PLAIN);
-    }
-    sat_clause(formula->sat, attains, count);
-    return result;
+    if (expr->kind != EXPR_ABS)
+        return extreme_of(encoder, expr->operands, expr->count, expr->kind == EXPR_MIN);
+    Form f = encode_expr(encoder, expr->operands[0]).form;
+    return extreme_of_two(encoder->formula, (Form[]){f, form_negated(encoder->formula, f)}, false);
 }
 
 static Form table(Encoder *encoder, const Expr *expr)

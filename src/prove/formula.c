@@ -198,6 +198,25 @@ static bool forbid_worst(Formula *formula, const Constraint *constraint)
     return true;
 }
 
+/* True if no assignment but the best keeps to the limit, which is then required. */
+static bool require_best(Formula *formula, const Constraint *constraint)
+{
+    long double best = 0;
+    double least = INFINITY;
+    for (int i = 0; i < constraint->count; i++) {
+        best += fmin(constraint->terms[i].value, 0);
+        least = fmin(least, fabs(constraint->terms[i].value));
+    }
+    if (best + least <= constraint->limit)
+        return false;
+    if (best > constraint->limit)
+        CLAUSE(formula, negated(constraint->guard));
+    for (int i = 0; i < constraint->count; i++)
+        CLAUSE(formula, negated(constraint->guard),
+               literal_of(formula, constraint->terms[i]) ^ (constraint->terms[i].value > 0));
+    return true;
+}
+
 /* A binary with the one largest coefficient is most likely a big-M switch, and not counted. */
 static void mark_counted(Formula *formula, const Constraint *constraint)
 {
@@ -232,13 +251,16 @@ void formula_at_most(Formula *formula, Literal guard, Form form, double limit, R
     int binaries = 0;
     for (int i = 0; i < constraint.count; i++)
         binaries += literal_of(formula, constraint.terms[i]) != 0;
+    if (binaries == constraint.count &&
+        (forbid_worst(formula, &constraint) || require_best(formula, &constraint)))
+        return;
     if (binaries == constraint.count && binaries <= FEW_BINARIES) {
         forbid_cases(formula, &constraint);
-    } else if (binaries < constraint.count || !forbid_worst(formula, &constraint)) {
-        if (binaries > FEW_BINARIES)
-            mark_counted(formula, &constraint);
-        PUSH(formula->arena, formula->constraints, constraint);
+        return;
     }
+    if (binaries > FEW_BINARIES)
+        mark_counted(formula, &constraint);
+    PUSH(formula->arena, formula->constraints, constraint);
 }
 
 void formula_within(Formula *formula, Literal guard, Form form, double limit)

@@ -78,6 +78,12 @@ static int ascending(const void *a, const void *b)
     return *(const int *)a - *(const int *)b;
 }
 
+void sort_ints(Ints ints)
+{
+    if (ints.count > 1)
+        qsort(ints.items, (size_t)ints.count, sizeof *ints.items, ascending);
+}
+
 Ints links_causes(Arena *arena, const Links *links, Ints items, int limit)
 {
     Arena *scratch = arena_child(arena);
@@ -103,8 +109,7 @@ Ints links_causes(Arena *arena, const Links *links, Ints items, int limit)
                 PUSH(scratch, queue, variable->definition);
         }
     }
-    if (causes.count > 1)
-        qsort(causes.items, (size_t)causes.count, sizeof *causes.items, ascending);
+    sort_ints(causes);
     arena_free(scratch);
     return causes;
 }

@@ -27,5 +27,6 @@ Ints links_sources(Arena *arena, const Links *links, int variable);
 Ints links_causes(Arena *arena, const Links *links, Ints items, int limit);
 
 bool is_free_auxiliary(const Variable *variable);
+void sort_ints(Ints ints);
 
 #endif

@@ -165,10 +165,12 @@ void solutions_start(Solutions *solutions)
 Values solutions_introduced(const Solutions *solutions)
 {
     Values values = {0};
-    const Ints *mentioned = &solutions->context.mentioned;
-    for (int i = 0; i < mentioned->count; i++)
-        if (solutions->subject->variable[mentioned->items[i]] < 0)
-            PUSH(solutions->formula->arena, values, solutions->values[mentioned->items[i]]);
+    const Subject *subject = solutions->subject;
+    Arena *arena = solutions->formula->arena;
+    Ints columns = context_nodes(arena, &solutions->context);
+    for (int i = 0; i < columns.count; i++)
+        if (subject_names_piece(subject, subject->mld->variable[columns.items[i]]))
+            PUSH(arena, values, solutions->values[columns.items[i]]);
     return values;
 }
 

@@ -31,7 +31,7 @@ void solutions_start(Solutions *solutions);
 /* These mention the columns that they read. An output is its row. */
 Value solutions_variable(void *solutions, int variable);
 Form solutions_row(Solutions *solutions, const Row *row);
-/* The introduced columns mentioned so far. */
+/* The columns mentioned so far that may stand for pieces. */
 Values solutions_introduced(const Solutions *solutions);
 
 /* The point found last, by column and with y; NULL unless plain arithmetic finds that it is inside

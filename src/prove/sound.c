@@ -28,6 +28,7 @@ typedef struct {
     Proof proof;
 
     Claim claim;
+    double scale;
     Margin margin;
     Known range; /* of the statement's value */
 } Prover;
@@ -106,6 +107,7 @@ static Literal real_differs(Prover *prover, Cases cases)
     double scale = solutions->encoder.extra_scale + (row ? 0 : result.scale);
     for (int i = 0; i < cases.count; i++)
         scale += cases.items[i].value.form.scale;
+    prover->scale = scale;
     prover->margin = margin_for(scale);
     if (prover->claim.kind == CLAIM_NEXT)
         allow_for_sampling(prover, scale);
@@ -130,6 +132,7 @@ static Literal constraint_fails(Prover *prover, const Item *item)
     if (!is_plain_constraint(item))
         return negated(encode_expr(&solutions->encoder, item->value).possibly);
     Form f = encode_expr(&solutions->encoder, item->value->operands[0]).form;
+    prover->scale = f.scale;
     prover->margin = margin_for(f.scale);
     return item->value->relation == RELATION_EQ
                ? formula_differs(solutions->formula, f, prover->margin)
@@ -166,6 +169,7 @@ static Literal pose(Prover *prover)
     const Item *item = claimed_item(prover);
     encoder->extra_scale = item ? explicit_size(item) : 0;
     encoder->blurred = false;
+    prover->scale = 0;
     prover->margin = margin_for(1);
     prover->range = (Known){.min = INFINITY, .max = -INFINITY};
     Literal goal = LITERAL_TRUE;
@@ -334,7 +338,8 @@ static void settle(Prover *prover)
         context_assume_each(context, solutions->served[prover->claim.item]);
     context_close(context, GROWTH_INNER);
     if (solutions->encoder.excuses.count == 0)
-        sweep(solutions->formula, solutions->encoder.pieces, solutions_introduced(solutions));
+        sweep(solutions->formula, solutions->encoder.pieces, solutions_introduced(solutions),
+              prover->scale);
 
     Answer answer = context_find(context, solutions->formula, goal, replay, prover);
     prover->proof.refuted = answer == ANSWER_YES;

@@ -24,9 +24,9 @@ typedef struct {
     const Model *model;
     const Links *links;
     StepOptions options;
-    const Interval *intervals; /* by variable */
-    bool *restricts;           /* by fact: it may leave some state and input without a step */
-    Ints pending;              /* items that do, and are yet to be linked */
+    Interval *intervals; /* by variable; a user may narrow them to what it has proved */
+    bool *restricts;     /* by fact: it may leave some state and input without a step */
+    Ints pending;        /* items that do, and are yet to be linked */
 
     Context context;
     Encoder encoder;

@@ -142,6 +142,13 @@ bool subject_is_binary(const Subject *subject, int column)
                    : column < subject->mld->blocks[BLOCK_Z].first;
 }
 
+bool subject_names_piece(const Subject *subject, int variable)
+{
+    const Variable *own = &subject->mld->model->variables.items[variable];
+    bool only_switches = own->rule == RULE_EXTREMUM && own->type == TYPE_BOOL;
+    return subject->witnessed[variable] && !only_switches;
+}
+
 Interval subject_interval(const Subject *subject, int column)
 {
     int id = subject->variable[column];

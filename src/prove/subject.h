@@ -39,6 +39,8 @@ typedef struct {
 const Subject *subject_new(Arena *arena, Watch *watch, const Model *model, const Mld *mld);
 
 bool subject_is_binary(const Subject *subject, int column);
+/* Whether a variable of the unrolled model may stand for a piece of a source expression. */
+bool subject_names_piece(const Subject *subject, int variable);
 /* The values that a column takes in the steps of the source. */
 Interval subject_interval(const Subject *subject, int column);
 /* The size of a row's terms. A big-M far above the model's own numbers does not count in full, or

@@ -1,8 +1,9 @@
 /* A sum of n absolute values, or of n casts, has 2^n cases. They need not be tried once each piece
  * is known to equal the variable that stands for it in the rows.
  *
- * Which variable that is, nobody says. Any pair that has agreed at all the points seen so far is
- * put to the proof; a failure gives a new point, which tells other pairs apart too.
+ * Which variable that is, nobody says, but it is likely to be the one after the last match. Any
+ * pair that has agreed at all the points seen so far is put to the proof; a failure gives a new
+ * point, which tells other pairs apart too.
  */
 #include "prove/sweep.h"
 
@@ -37,10 +38,10 @@ static void record_point(Sweep *sweep)
     }
 }
 
-static void try_pair(Sweep *sweep, Value piece, Value candidate)
+static bool try_pair(Sweep *sweep, Value piece, Value candidate, double precision)
 {
     Formula *formula = sweep->formula;
-    Margin margin = {.absolute = 0.3 * RESOLUTION * piece.form.scale};
+    Margin margin = {.absolute = precision * piece.form.scale};
     Literal differs = value_differs(formula, piece, candidate, margin);
     Answer answer = formula_solve(formula, &differs, 1);
     if (answer == ANSWER_YES) {
@@ -55,27 +56,34 @@ static void try_pair(Sweep *sweep, Value piece, Value candidate)
     /* For reals this literal is free to be false, and its constraints are then out of the way. */
     if (piece.is_real)
         CLAUSE(formula, negated(differs));
+    return answer == ANSWER_NO;
 }
 
-void sweep(Formula *formula, Values pieces, Values candidates)
+void sweep(Formula *formula, Values pieces, Values candidates, double scale)
 {
     if (pieces.count <= FEW_PIECES)
         return;
+    for (int i = 0; i < pieces.count; i++)
+        scale = fmax(scale, pieces.items[i].form.scale);
     Sweep sweep = {.formula = formula};
     for (int i = 0; i < pieces.count + candidates.count; i++)
         PUSH(formula->arena, sweep.values,
              i < pieces.count ? pieces.items[i] : candidates.items[i - pieces.count]);
     sweep.signatures = NEW_ARRAY(formula->arena, double, sweep.values.count);
 
+    int next[2] = {0}; /* candidate, for truth values and for reals */
     for (int i = 0; i < pieces.count && !watch_expired(formula->watch); i++) {
         Value piece = pieces.items[i];
-        for (int k = pieces.count; k < sweep.values.count; k++) {
-            Value candidate = sweep.values.items[k];
-            if (candidate.is_real != piece.is_real)
-                continue;
-            double near = 1e-11 * sweep.total * (piece.is_real ? piece.form.scale : 1);
-            if (fabs(sweep.signatures[i] - sweep.signatures[k]) <= near)
-                try_pair(&sweep, piece, candidate);
+        for (int tried = 0; tried < candidates.count; tried++) {
+            int k = (next[piece.is_real] + tried) % candidates.count;
+            double near = 1e-8 * sweep.total * (piece.is_real ? piece.form.scale : 1);
+            if (candidates.items[k].is_real == piece.is_real &&
+                fabs(sweep.signatures[i] - sweep.signatures[pieces.count + k]) <= near &&
+                try_pair(&sweep, piece, candidates.items[k],
+                         lemma_precision(scale, i, pieces.count))) {
+                next[piece.is_real] = k + 1;
+                break;
+            }
         }
     }
 }

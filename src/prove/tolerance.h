@@ -30,6 +30,13 @@ static inline Margin margin_for(double scale)
     return (Margin){.absolute = tolerance(scale), .relative = RESOLUTION};
 }
 
+/* Of a lemma's own scale, where it serves a claim of scale `whole`. Later lemmas get more, since
+ * they must make room for the earlier ones that they rest on. */
+static inline double lemma_precision(double whole, int index, int count)
+{
+    return (whole > 0 ? tolerance(whole) / whole : RESOLUTION) * (0.1 + 0.5 * index / count);
+}
+
 /* Whether a band is too narrow to tell its two sides apart, as it is when eps is 0. */
 static inline bool is_tie(double eps, double scale)
 {

@@ -4,6 +4,9 @@
 
 #include "model/expr.h"
 
+/* Casts, extrema and tables in one model. Each multiplies the cases. */
+enum { MOST_PIECES = 6 };
+
 typedef struct {
     Arena *arena;
     Dice *dice;
@@ -13,6 +16,7 @@ typedef struct {
     Strings statements;
     Buffer line;
     int serial;
+    int pieces;
 } Writer;
 
 static void put_real(Writer *writer, int depth);
@@ -93,11 +97,12 @@ static void put_bool(Writer *writer, int depth)
 
 static void put_real(Writer *writer, int depth)
 {
-    static const char *const forms[] = {"(REAL $B)",   "(REAL $B)",       "abs($R)", "min($R, $K)",
-                                        "max($R, $R)", "min([$R, $R, $R])", "gain($T)"};
+    static const char *const forms[] = {"(REAL $B)",   "(REAL $B)",   "abs($R)",
+                                        "min($R, $K)", "max($R, $R)", "min([$R, $R, $R])",
+                                        "gain($T)"};
     for (int terms = 1 + roll(writer->dice, 3); terms > 0; terms--) {
         put_pattern(writer, one_in(writer->dice, 3) ? "" : "$K*", 0);
-        if (depth > 0 && one_in(writer->dice, 4))
+        if (depth > 0 && one_in(writer->dice, 4) && writer->pieces++ < MOST_PIECES)
             put_pattern(writer, pick(writer, forms, COUNT_OF(forms) - !writer->ternary), depth - 1);
         else
             put_name(writer, TYPE_REAL);

@@ -14,9 +14,14 @@ Lp program_of_rows(Arena *arena, const Mld *mld)
     for (int i = 0; i < mld->constraints.count; i++) {
         const Row *row = &mld->constraints.items[i];
         LpTerm *terms = NEW_ARRAY(arena, LpTerm, row->count);
+        /* A row of nothing but eps would drown in GLPK's tolerances. */
+        double size = fabs(row->constant.value);
         for (int k = 0; k < row->count; k++)
-            terms[k] = (LpTerm){row->entries[k].column, row->entries[k].value.value};
-        lp_add_row(&lp, terms, row->count, -INFINITY, -row->constant.value);
+            size = fmax(size, fabs(row->entries[k].value.value));
+        double factor = size > 1e-7 && size < 1e-4 ? 1 / size : 1;
+        for (int k = 0; k < row->count; k++)
+            terms[k] = (LpTerm){row->entries[k].column, factor * row->entries[k].value.value};
+        lp_add_row(&lp, terms, row->count, -INFINITY, -factor * row->constant.value);
     }
     return lp;
 }
