@@ -290,6 +290,8 @@ void cluster_sharpen(Cluster *cluster)
     Arena *arena = arena_child(cluster->scratch);
     Program program = program_of(cluster, arena);
     widen_slacks(cluster, &program, ROLE_GOAL, 1);
+    /* Small slacks do not compete, so each threshold that can be avoided is. */
+    widen_slacks(cluster, &program, ROLE_THRESHOLD, 1.0 / 4096);
     widen_slacks(cluster, &program, ROLE_THRESHOLD, 1.0 / 16);
     arena_free(arena);
 }

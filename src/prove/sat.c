@@ -33,6 +33,7 @@ struct Sat {
     Ints decisions; /* of the last assignment */
     int propagated;
     double bump;
+    unsigned noise;
     bool contradictory;
 };
 
@@ -413,4 +414,8 @@ bool sat_forced(const Sat *sat, Literal literal)
 void sat_exclude(Sat *sat)
 {
     sat_clause(sat, sat->decisions.items, sat->decisions.count);
+    for (int i = 0; i < sat->atoms.count; i++) {
+        sat->noise = sat->noise * 1664525U + 1013904223U;
+        sat->atoms.items[i].phase = sat->noise >> 31;
+    }
 }

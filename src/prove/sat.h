@@ -31,7 +31,7 @@ Answer sat_solve(Sat *sat, const Literal *given, int count, Watch *watch);
 bool sat_value(const Sat *sat, Literal literal);
 /* Whether the clauses are already known to force the literal. */
 bool sat_forced(const Sat *sat, Literal literal);
-/* Rules out the assignment found last. */
+/* Rules out the assignment found last, and steers the search to one that is unlike it. */
 void sat_exclude(Sat *sat);
 
 #endif

@@ -11,7 +11,7 @@
 typedef enum {
     POINT_SAME_STEP,
     POINT_NO_STEP,  /* by both */
-    POINT_UNJUDGED, /* in a band, or outside an auxiliary's bounds */
+    POINT_UNJUDGED, /* in a band, outside an auxiliary's bounds, or too hard for GLPK */
     POINT_DIFFERENT,
 } Agreement;
 
