@@ -11,45 +11,42 @@ import statistics
 import subprocess
 import tempfile
 import time
-from dataclasses import dataclass
 from pathlib import Path
 
 import models
 
 
-@dataclass
-class Cost:
-    seconds: float
-    kilobytes: int
-    output_bytes: int
-
-
-def run_once(program: Path, model: Path) -> Cost:
+def run_once(program: Path, model: Path, *wrapper: str) -> float:
+    """Returns the seconds that it took."""
     output = model.with_name("out.m")
     output.unlink(missing_ok=True)
     start = time.perf_counter()
-    process = subprocess.Popen([program, f"-i{model.name}", "-mout", "-5"], cwd=model.parent,
-                               stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
+    done = subprocess.run([*wrapper, program, f"-i{model.name}", "-mout", "-5"], cwd=model.parent,
+                          stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=False)
     seconds = time.perf_counter() - start
-    process.returncode = status
-    if status or not output.exists():
+    if done.returncode or not output.exists():
         raise SystemExit(f"{program} fails on {model.name}")
-    return Cost(seconds, usage.ru_maxrss, output.stat().st_size)
+    return seconds
+
+
+def sizes(program: Path, model: Path) -> tuple[int, int]:
+    """Peak memory and output. GNU time is asked, as a child of this process inherits its peak."""
+    run_once(program, model, "time", "--format=%M", "--output=peak")
+    return int(model.with_name("peak").read_text()), model.with_name("out.m").stat().st_size
 
 
 def compare(title: str, first: tuple[Path, Path], second: tuple[Path, Path], budget: float) -> None:
     """Prints the medians of two (program, model) pairs, and the second over the first."""
-    runs: list[tuple[Cost, Cost]] = []
+    runs: list[tuple[float, float]] = []
     end = time.monotonic() + budget
     while len(runs) < 5 or (time.monotonic() < end and len(runs) < 200):
         runs.append((run_once(*first), run_once(*second)))
-    a, b = (statistics.median(pair[side].seconds for pair in runs) for side in (0, 1))
-    small, large = runs[0]
-    growth = (f"  memory {large.kilobytes / small.kilobytes:5.1f}x"
-              f"  output {large.output_bytes / small.output_bytes:5.1f}x")
-    print(f"{title:42}{a * 1e3:9.1f} ms {b * 1e3:9.1f} ms  time {b / a:6.2f}x"
-          f"{growth if first[0] == second[0] else ''}", flush=True)
+    a, b = (statistics.median(pair[side] for pair in runs) for side in (0, 1))
+    growth = ""
+    if first[0] == second[0]:
+        memory, output = (large / small for small, large in zip(sizes(*first), sizes(*second)))
+        growth = f"  memory {memory:5.1f}x  output {output:5.1f}x"
+    print(f"{title:42}{a * 1e3:9.1f} ms {b * 1e3:9.1f} ms  time {b / a:6.2f}x{growth}", flush=True)
 
 
 def main() -> None:

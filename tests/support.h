@@ -50,7 +50,7 @@ typedef struct {
 } Compiled;
 
 /* Compiles in this process. In a long loop, give it a child of test_arena and free that. */
-Compiled compile_text(Arena *arena, const char *text, Options options);
+Compiled compile_text(Arena *memory, const char *text, Options options);
 /* With -5; fails the test on an error. */
 Compiled must_compile(const char *text);
 /* Fails the test when there is none. */

@@ -13,6 +13,8 @@ typedef struct {
     /* By item, over the columns: its value or its comparison's sum, and a DA's otherwise. */
     Row (*sums)[2];
 
+    int subindex; /* of the latest constraint, within its item */
+
     /* The row being added up. */
     VECTOR(Entry) entries;
     Coef constant;

@@ -11,8 +11,7 @@ static void require(Builder *builder, int index)
 {
     Rows *rows = &builder->mld->constraints;
     Row row = finish_row(builder, builder->model->arena, index);
-    const Row *last = rows->count ? &rows->items[rows->count - 1] : NULL;
-    row.subindex = last && last->item == index ? last->subindex + 1 : 1;
+    row.subindex = ++builder->subindex;
     PUSH(builder->model->arena, *rows, row);
 }
 
@@ -115,6 +114,7 @@ void add_constraints(Builder *builder, int index)
 {
     const Item *item = &builder->model->items.items[index];
     builder->model->pool->place = item->statement->span;
+    builder->subindex = 0;
     if (item->kind == ITEM_AD)
         add_threshold(builder, item, index);
     else if (item->kind == ITEM_DA)
