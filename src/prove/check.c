@@ -186,6 +186,20 @@ static void review_to_json(Query *query, const Truths *truths, const Review *rev
                      document_set(arena, answer, "findings", json_array()));
 }
 
+/* These bounds are part of the domain, so what they cut off shows only in a model without them. */
+static void review_confinement(Query *query, Survey *survey)
+{
+    const Model *unconfined = review_unconfined(query->arena, query->model);
+    if (!unconfined)
+        return;
+    Review *review =
+        &survey_new(query->arena, query->watch, unconfined, survey->assumptions)->review;
+    review->findings = survey->review.findings;
+    review_auxiliary_bounds(review, query->model);
+    survey->review.findings = review->findings;
+    survey->review.open += review->open;
+}
+
 static Outcome check(Query *query)
 {
     Conditions assumptions = {0};
@@ -212,6 +226,7 @@ static Outcome check(Query *query)
     const Truths *truths = survey_variables(survey);
     review_branches(review);
     review_explicit_bounds(review);
+    review_confinement(query, survey);
     review_declared_bounds(review);
     review_uniqueness(review, survey->twin);
     Outcome outcome = review->open ? OUTCOME_UNDECIDED : OUTCOME_DONE;

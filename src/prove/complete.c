@@ -251,7 +251,7 @@ static Literal pose(Prover *prover)
     for (int i = prover->group.first; i < prover->group.first + prover->group.count; i++) {
         Form form = row_form(prover, &prover->rows.items[i]);
         prover->scale = fmax(prover->scale, form.scale);
-        if (!(form_max(formula, form) <= tolerance(form.scale)))
+        if (!(form_max(formula, form) < tolerance(form.scale)) || isinf(form.scale))
             PUSH(formula->arena, failures, formula_exceeds(formula, form, margin_for(form.scale)));
     }
     return formula_any(formula, failures.items, failures.count);

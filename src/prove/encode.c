@@ -54,7 +54,7 @@ Value value_open(Formula *formula, Type type, Interval interval)
 {
     if (type == TYPE_REAL)
         return value_real(formula_real(formula, interval.min, interval.max, interval.scale,
-                                       !interval_is_bounded(interval)));
+                                       !interval_is_moderate(interval)));
     Value value = value_bool(sat_variable(formula->sat));
     if (type == TYPE_TERNARY) {
         value.certainly = sat_variable(formula->sat);

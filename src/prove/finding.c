@@ -61,6 +61,9 @@ const char *value_text(Arena *arena, Type type, double value)
 {
     bool is_truth = type != TYPE_REAL &&
                     (value == 0 || value == 1 || (type == TYPE_TERNARY && value == TRUTH_UNKNOWN));
+    /* The edge of a band has been moved by rounding error, which would fill the digits. */
+    if (fabs(value) > 1e-7 && fabs(value) < 1e-2)
+        value = round(value * 1e12) / 1e12;
     return is_truth ? truth_name(value) : arena_printf(arena, "%.10g", value + 0.0);
 }
 

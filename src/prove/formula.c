@@ -308,6 +308,8 @@ Literal formula_exceeds(Formula *formula, Form form, Margin margin)
             form_add(formula, &shortfall, margin.relative * fabs(term.value) + margin.floor,
                      absolute_of(formula, term.column));
     }
+    /* An example goes up to one scale past 0, the margin included. */
+    shortfall.scale = fmax(shortfall.scale - margin.absolute, 0);
     Literal guard = sat_variable(formula->sat);
     formula_at_most(formula, guard, shortfall, -margin.absolute, ROLE_GOAL);
     return guard;

@@ -22,7 +22,7 @@ typedef struct {
     double value;    /* at the point found last */
     Literal literal; /* of a binary; 0 for a real */
     bool counted;    /* a binary that is one of many in a sum */
-    bool unbounded;  /* nothing in the model limits it, so tolerances grow with its value */
+    bool unbounded;  /* its scale does not cover it, so tolerances grow with its value */
     int absolute;    /* a column that is at least its absolute value, or -1 */
 } Column;
 

@@ -24,6 +24,18 @@ bool interval_is_bounded(Interval interval)
     return isfinite(interval.min) && isfinite(interval.max);
 }
 
+bool interval_is_moderate(Interval interval)
+{
+    return interval.min >= -LARGEST_SCALE && interval.max <= LARGEST_SCALE;
+}
+
+/* As a variable has it. */
+static Interval capped(Interval interval)
+{
+    interval.scale = fmin(interval.scale, interval_is_bounded(interval) ? LARGEST_SCALE : 1);
+    return interval;
+}
+
 static Interval hull(Interval a, Interval b)
 {
     return (Interval){fmin(a.min, b.min), fmax(a.max, b.max), fmax(a.scale, b.scale)};
@@ -132,7 +144,7 @@ static Interval declared_interval(const Variable *variable)
     if (variable->kind == KIND_OUTPUT || variable->kind == KIND_RATE)
         return variable->definition < 0 ? (Interval){0} : (Interval){-INFINITY, INFINITY, 1};
     Interval interval = confined(all, variable->bounds);
-    if (variable->definition < 0)
+    if (variable->kind != KIND_AUX || variable->definition < 0)
         return (Interval){variable->bounds.min.value, variable->bounds.max.value, interval.scale};
     return interval;
 }
@@ -143,7 +155,7 @@ Interval *source_intervals(Arena *arena, const Model *model, bool explicit_bound
     Propagation propagation = propagation_new(arena, scratch, model);
     propagation.explicit_bounds = explicit_bounds;
     for (int id = 0; id < model->variables.count; id++)
-        propagation.variables[id] = declared_interval(&model->variables.items[id]);
+        propagation.variables[id] = capped(declared_interval(&model->variables.items[id]));
     for (; propagation.pass <= (model->loop < 0 ? 1 : 3); propagation.pass++)
         for (int i = 0; i < model->order.count; i++) {
             const Item *item = &model->items.items[model->order.items[i]];
@@ -153,9 +165,7 @@ Interval *source_intervals(Arena *arena, const Model *model, bool explicit_bound
             Interval interval = item_interval(&propagation, item);
             if (target->kind == KIND_AUX)
                 interval = confined(interval, target->bounds);
-            if (!interval_is_bounded(interval))
-                interval.scale = fmin(interval.scale, 1);
-            propagation.variables[item->target] = interval;
+            propagation.variables[item->target] = capped(interval);
         }
     arena_free(scratch);
     return propagation.variables;
@@ -169,7 +179,7 @@ double explicit_size(const Item *item)
         if (range && range_is_finite(*range))
             size += fmax(fabs(range->min.value), fabs(range->max.value));
     }
-    return size;
+    return fmin(size, LARGEST_SCALE);
 }
 
 int source_whole(const Model *unrolled, int variable)
@@ -235,7 +245,7 @@ Interval *witness_intervals(Arena *arena, const Model *unrolled, const Interval 
         const Variable *variable = &unrolled->variables.items[order.items[i]];
         defined[order.items[i]] = true;
         propagation.variables[order.items[i]] =
-            item_interval(&propagation, &unrolled->items.items[variable->definition]);
+            capped(item_interval(&propagation, &unrolled->items.items[variable->definition]));
     }
     arena_free(scratch);
     return propagation.variables;

@@ -25,5 +25,7 @@ double explicit_size(const Item *item);
 int source_whole(const Model *unrolled, int variable);
 
 bool interval_is_bounded(Interval interval);
+/* Whether its scale covers its values. */
+bool interval_is_moderate(Interval interval);
 
 #endif

@@ -73,6 +73,12 @@ bool is_free_auxiliary(const Variable *variable)
     return variable->kind == KIND_AUX && variable->definition < 0;
 }
 
+bool has_bounds(const Variable *variable)
+{
+    return variable->type == TYPE_REAL &&
+           (coef_is_finite(variable->bounds.min) || coef_is_finite(variable->bounds.max));
+}
+
 static int ascending(const void *a, const void *b)
 {
     return *(const int *)a - *(const int *)b;

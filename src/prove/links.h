@@ -27,6 +27,8 @@ Ints links_sources(Arena *arena, const Links *links, int variable);
 Ints links_causes(Arena *arena, const Links *links, Ints items, int limit);
 
 bool is_free_auxiliary(const Variable *variable);
+/* A real with a declared bound on either side. */
+bool has_bounds(const Variable *variable);
 void sort_ints(Ints ints);
 
 #endif

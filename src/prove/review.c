@@ -116,8 +116,7 @@ void review_declared_bounds(Review *review)
         const Variable *variable = &steps->model->variables.items[id];
         bool is_state = variable->kind == KIND_STATE;
         Range range = variable->bounds;
-        if (variable->type != TYPE_REAL || (!is_state && variable->kind != KIND_OUTPUT) ||
-            (!coef_is_finite(range.min) && !coef_is_finite(range.max)))
+        if (!has_bounds(variable) || (!is_state && variable->kind != KIND_OUTPUT))
             continue;
         steps_resume(steps);
         Case only = {LITERAL_TRUE, steps_value(steps, id)};
@@ -130,6 +129,48 @@ void review_declared_bounds(Review *review)
             arena_printf(review->arena, "'%s' can leave its bounds [%.10g, %.10g]: %s can be %.10g",
                          variable->name, range.min.value, range.max.value,
                          is_state ? "its next value" : "it", cases_at(steps->formula, cases));
+        review_add(review, finding, links_sources(review->arena, steps->links, id));
+    }
+}
+
+static bool is_confined(const Variable *variable)
+{
+    return variable->kind == KIND_AUX && variable->definition >= 0 && has_bounds(variable);
+}
+
+const Model *review_unconfined(Arena *arena, const Model *model)
+{
+    Model *copy = NULL;
+    for (int id = 0; id < model->variables.count; id++) {
+        if (!is_confined(&model->variables.items[id]))
+            continue;
+        if (!copy) {
+            copy = COPY_ARRAY(arena, model, 1);
+            copy->variables.items =
+                COPY_ARRAY(arena, model->variables.items, model->variables.count);
+        }
+        copy->variables.items[id].bounds = range_all();
+    }
+    return copy;
+}
+
+void review_auxiliary_bounds(Review *review, const Model *model)
+{
+    Steps *steps = review->steps;
+    watch_stage(steps->watch, "bounds of auxiliaries");
+    for (int id = 0; id < model->variables.count; id++) {
+        const Variable *variable = &model->variables.items[id];
+        if (!is_confined(variable))
+            continue;
+        steps_resume(steps);
+        Case only = {LITERAL_TRUE, steps_value(steps, id)};
+        if (!finds_outside(review, (Cases){&only, 1, 1}, variable->bounds))
+            continue;
+        Finding finding = finding_at_variable(review->arena, "auxiliary_bounds", steps->links, id);
+        finding.message = arena_printf(
+            review->arena, "the bounds [%.10g, %.10g] of '%s' cut off behaviour: it would be %.10g",
+            variable->bounds.min.value, variable->bounds.max.value, variable->name,
+            value_at(steps->formula, only.value));
         review_add(review, finding, links_sources(review->arena, steps->links, id));
     }
 }

@@ -24,6 +24,11 @@ void review_branches(Review *review);
 void review_explicit_bounds(Review *review);
 /* States that can leave their bounds in one step, and outputs that can be outside theirs. */
 void review_declared_bounds(Review *review);
+/* Declared bounds that the definition of an auxiliary can pass. The steps must be those of
+ * review_unconfined(model). */
+void review_auxiliary_bounds(Review *review, const Model *model);
+/* The model without the bounds of its defined auxiliaries; NULL if they have none. */
+const Model *review_unconfined(Arena *arena, const Model *model);
 
 /* A second step from the same states and inputs. Its user passes on each item and each condition
  * that is assumed. */

@@ -21,7 +21,7 @@ static Value column_value(Solutions *solutions, int column)
         subject_is_binary(subject, column)
             ? value_open(formula, TYPE_BOOL, interval)
             : value_real(formula_real(formula, known.min, known.max, interval.scale,
-                                      !interval_is_bounded(interval)));
+                                      !interval_is_moderate(interval)));
     if (known.ordered) {
         Literal certainly = column_value(solutions, column + 1).possibly;
         CLAUSE(formula, negated(certainly), solutions->values[column].possibly);

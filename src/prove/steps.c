@@ -17,8 +17,7 @@ static bool restricts_directly(const Steps *steps, int index)
     if (steps->options.within_explicit && (item->explicit_bounds[0] || item->explicit_bounds[1]))
         return true;
     const Variable *target = &steps->model->variables.items[item->target];
-    return target->kind == KIND_AUX && target->type == TYPE_REAL &&
-           (coef_is_finite(target->bounds.min) || coef_is_finite(target->bounds.max));
+    return target->kind == KIND_AUX && has_bounds(target);
 }
 
 static int defining_item(const Model *model, int variable)

@@ -9,6 +9,9 @@
 
 /* Of the scale: what doubles can be trusted to, after the few operations that make a row. */
 #define RESOLUTION 1e-13
+/* No variable counts for more than this in a scale, or huge bounds would excuse any error. Past it,
+ * as without bounds, a tolerance grows with the variable's value at each point. */
+#define LARGEST_SCALE 1e9
 /* Of the scale: between two ways to compute a matrix exponential. */
 #define SAMPLING_ERROR 1e-10
 

@@ -127,6 +127,9 @@ static void ask_unique(Review *review, Twin *twin, int id, Ints sources)
     const Variable *variable = &steps->model->variables.items[id];
     double one = cases_at(formula, first);
     double other = cases_at(formula, second);
+    double noise = RESOLUTION * fabs(one - other);
+    one = fabs(one) < noise ? 0 : one;
+    other = fabs(other) < noise ? 0 : other;
     Finding finding = finding_at_variable(arena, "not_unique", steps->links, id);
     finding.message =
         arena_printf(arena, "the step is not unique: %s'%s' can be %s or %s",

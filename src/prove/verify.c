@@ -8,7 +8,8 @@ typedef struct {
     Outcome outcome;
     Proof sound, complete;
     Findings notes;
-    bool cut_off; /* some step passes explicit bounds */
+    const char *hint; /* on a refutation, or NULL */
+    bool cut_off;     /* some step passes explicit bounds */
 } Verdict;
 
 static void add_notes(Arena *arena, Findings *notes, Findings more)
@@ -32,14 +33,31 @@ static Review review_cuts(const Subject *subject)
     return review;
 }
 
+/* Rows can be wrong without any fault of the compiler, where a big-M swallows the other digits. */
+static Verdict refute(const Subject *subject, Verdict verdict)
+{
+    for (int id = 0; id < subject->model->variables.count; id++) {
+        Interval range = subject->intervals[id];
+        if (!interval_is_bounded(range) || interval_is_moderate(range))
+            continue;
+        verdict.hint =
+            arena_printf(subject->arena,
+                         "'%s' can reach %.2g, and big-M constants of that size lose "
+                         "digits; narrower bounds may help",
+                         subject->model->variables.items[id].name, fmax(-range.min, range.max));
+        break;
+    }
+    return verdict;
+}
+
 static Verdict reach_verdict(const Subject *subject)
 {
     Verdict verdict = {.outcome = OUTCOME_REFUTED, .sound = prove_sound(subject)};
     if (verdict.sound.refuted)
-        return verdict;
+        return refute(subject, verdict);
     verdict.complete = prove_complete(subject);
     if (verdict.complete.refuted)
-        return verdict;
+        return refute(subject, verdict);
     Review cuts = review_cuts(subject);
     add_notes(subject->arena, &verdict.notes, verdict.sound.notes);
     add_notes(subject->arena, &verdict.notes, verdict.complete.notes);
@@ -75,6 +93,8 @@ static void put_verdict(Query *query, const Verdict *verdict, int rows)
     if (verdict->outcome == OUTCOME_REFUTED) {
         put_format(out, "refuted: the rows do not mean what %s says\n", name);
         put_finding(out, query->model, refutation_of(verdict));
+        if (verdict->hint)
+            put_format(out, "  hint: %s\n", verdict->hint);
         return;
     }
     if (verdict->outcome == OUTCOME_DONE) {
@@ -112,6 +132,8 @@ static void put_verdict_json(Query *query, const Verdict *verdict)
     if (verdict->outcome == OUTCOME_REFUTED) {
         finding_to_json(arena, query->model, refutation_of(verdict),
                         document_set(arena, answer, "refutation", json_object()));
+        if (verdict->hint)
+            document_set(arena, answer, "hint", document_string(arena, verdict->hint));
     } else {
         if (verdict->outcome == OUTCOME_UNDECIDED)
             document_set(arena, answer, "reason", json_string(why_undecided(query)));
