@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
@@ -40,7 +41,7 @@ def plan(mld: Record, horizon: int, targets: dict[str, float]) -> tuple[float, l
         blocks = [-matrix(mld, n[1:]) if n[0] == "-" else matrix(mld, n) for n in names]
         return sparse.hstack([*blocks, sparse.coo_matrix((blocks[0].shape[0], misses))])
 
-    def at_each_step(name: str) -> np.ndarray:
+    def at_each_step(name: str) -> NDArray[np.float64]:
         return np.tile(matrix(mld, name).toarray().ravel(), horizon)
 
     now, then = sparse.eye(horizon, horizon + 1), sparse.eye(horizon, horizon + 1, k=1)
@@ -56,7 +57,7 @@ def plan(mld: Record, horizon: int, targets: dict[str, float]) -> tuple[float, l
     ]
 
     # The rows do not hold x and u inside their bounds, and are right only inside them.
-    def bounds(side: str, absent: float) -> np.ndarray:
+    def bounds(side: str, absent: float) -> NDArray[np.float64]:
         step = [absent if v[side] is None else v[side] for v in variables] + [absent] * misses
         return np.tile(np.array(step, dtype=float), horizon + 1)
 

@@ -44,7 +44,8 @@ static Matrix submatrix(Arena *arena, const Matrix *whole, Band rows, Band colum
 }
 
 /* Writes Arr, Arb, Abr and Abb, and adds to `joins` the statement that makes A of them. Empty
- * pieces are left out of that, as MATLAB and Octave differ on the shapes that they give. */
+ * pieces are left out of that, as MATLAB and Octave differ on the shapes that they give.
+ * Each band has its own brackets, which Octave needs to join a sym with numbers. */
 static void put_pieces(Script *script, Arena *arena, const MatrixKind *kind, Buffer *joins)
 {
     Matrix whole = mld_matrix(arena, script->mld, kind);
@@ -53,7 +54,7 @@ static void put_pieces(Script *script, Arena *arena, const MatrixKind *kind, Buf
     int column_bands = bands_of(script->mld, kind->block, columns);
     Buffer pieces = {.arena = arena};
     for (int i = 0; i < row_bands; i++) {
-        const char *separator = pieces.length ? "; " : "";
+        const char *separator = pieces.length ? "]; [" : "";
         for (int j = 0; j < column_bands; j++) {
             const char *field =
                 arena_printf(arena, "S.%s%s%s", kind->name, rows[i].letter, columns[j].letter);
@@ -67,7 +68,7 @@ static void put_pieces(Script *script, Arena *arena, const MatrixKind *kind, Buf
         }
     }
     if (pieces.length)
-        put_format(joins, "S.%s = [%s];\n", kind->name, buffer_text(&pieces));
+        put_format(joins, "S.%s = [[%s]];\n", kind->name, buffer_text(&pieces));
     else
         put_format(joins, "S.%s = zeros(%d, %d);\n", kind->name, whole.rows, whole.columns);
 }

@@ -59,7 +59,7 @@ static void put_triplets(Script *script, Buffer *out, const char *target, const 
                target, target, target, matrix->rows, matrix->columns);
 }
 
-/* sparse() takes no sym. */
+/* sparse() takes no sym, and in Octave nor does a literal in which some row has none. */
 static void put_entries(Script *script, Buffer *out, const char *target, const Matrix *matrix)
 {
     put_format(out, " = sym(zeros(%d, %d));\n", matrix->rows, matrix->columns);
@@ -86,11 +86,11 @@ void put_matlab_matrix(Script *script, Buffer *out, const char *target, const Ma
     put_text(out, target);
     if (count == 0 && size != 1)
         put_format(out, " = zeros(%d, %d);\n", matrix->rows, matrix->columns);
+    else if (script->symbolic && size > 1 && has_symbol(matrix))
+        put_entries(script, out, target, matrix);
     else if (matrix->columns <= DENSE_COLUMNS &&
              (size <= DENSE_ENTRIES || size <= DENSE_RATIO * count))
         put_dense(script, out, matrix);
-    else if (script->symbolic && has_symbol(matrix))
-        put_entries(script, out, target, matrix);
     else
         put_triplets(script, out, target, matrix);
 }

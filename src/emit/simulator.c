@@ -59,7 +59,7 @@ static void comment(Buffer *out, const char *text)
 {
     put_text(out, "% ");
     for (; *text; text++)
-        put_char(out, is_printable(*text) ? *text : '?');
+        put_bytes(out, is_printable(*text) ? text : "?", 1);
     put_char(out, '\n');
 }
 

@@ -7,6 +7,7 @@
 
 #include "base/file.h"
 #include "base/json.h"
+#include "prove/generate.h"
 
 /* Where a variable has no bound, values are drawn up to this size. */
 #define REACH 15.0
@@ -57,6 +58,32 @@ static Specimen load(const char *found)
     return specimen;
 }
 
+static bool is_lively(const Specimen *specimen)
+{
+    const Model *model = specimen->compiled.model;
+    unsigned short seed[3] = {7, 8, 9};
+    int admitted = 0, started = 0;
+    for (int i = 0; i < 40; i++) {
+        admitted += step_is_admitted(random_step(specimen, NULL, seed));
+        started += step_is_admitted(random_step(specimen, start_values(model), seed));
+    }
+    return admitted >= 15 && started >= 5;
+}
+
+static void add_random_models(Specimens *all)
+{
+    const char *setting = getenv("MLDC_RANDOM_SPECIMENS");
+    long wanted = all->count + (setting ? strtol(setting, NULL, 10) : 6);
+    for (Dice dice = {1}; all->count < wanted;) {
+        const char *path = arena_printf(test_arena(), "./random%d.hys", all->count);
+        write_file(path, all->count % 3 ? generate_scalar(test_arena(), &dice)
+                                        : generate_twins(test_arena(), &dice).arrays);
+        Specimen specimen = load(path);
+        if (evaluator_obstacle(specimen.evaluator) < 0 && is_lively(&specimen))
+            PUSH(test_arena(), *all, specimen);
+    }
+}
+
 Specimens specimens(void)
 {
     static const char *const patterns[] = {"examples/*.hys", "examples/*/*.hys",
@@ -73,7 +100,16 @@ Specimens specimens(void)
         globfree(&found);
     }
     assert_true(all.count >= 15);
+    add_random_models(&all);
     return all;
+}
+
+const double *start_values(const Model *model)
+{
+    double *values = NEW_ARRAY(test_arena(), double, model->variables.count);
+    for (int id = 0; id < model->variables.count; id++)
+        values[id] = model->variables.items[id].start.value;
+    return values;
 }
 
 static double random_value(const Variable *variable, unsigned short seed[3])

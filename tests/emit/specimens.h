@@ -17,8 +17,11 @@ typedef struct {
 
 typedef VECTOR(Specimen) Specimens;
 
-/* Those whose step takes no solver. */
+/* Those whose step takes no solver, and then random ones that admit steps: a few, or as many as
+ * MLDC_RANDOM_SPECIMENS says. */
 Specimens specimens(void);
+/* By variable of the source model. */
+const double *start_values(const Model *model);
 
 /* By variable of the source model. */
 typedef struct {

@@ -69,9 +69,7 @@ static int write_inputs(const Specimen *specimen)
 {
     const Model *model = specimen->compiled.model;
     Ints inputs = model_vector(test_arena(), model, KIND_INPUT);
-    double *state = NEW_ARRAY(test_arena(), double, model->variables.count);
-    for (int id = 0; id < model->variables.count; id++)
-        state[id] = model->variables.items[id].start.value;
+    const double *state = start_values(model);
     Buffer text = {.arena = test_arena()};
     for (int i = 0; i < inputs.count; i++)
         put_format(&text, "%s\"%s\"", i ? "," : "", model->variables.items[inputs.items[i]].name);

@@ -9,7 +9,7 @@ near = @(a, b) isequal(size(a), size(b)) && all(abs(a - b) <= 1e-9*(1 + abs(b)))
 for line = load(file)'
   parts = mat2cell(line, [S.nx, S.nu, 1, S.nx, S.ny], 1);
   [x, u, admitted, next, output] = parts{:};
-  where = sprintf('%s at x = %s, u = %s', S.name, mat2str(x), mat2str(u));
+  where = [simulator, ' of ', S.name, ' at', sprintf(' %.17g', x, u)];
   try
     [xn, d, z, y] = feval(simulator, x, u, params);
   catch failure
