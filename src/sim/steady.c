@@ -1,154 +1,190 @@
-/* Finds an equilibrium: a step in which every derivative is zero and every state repeats.
+/* The question `steady`: a step in which every derivative is zero and every state repeats.
  *
- * The assumptions and the zero derivatives join a copy of the model as MUST items, so that the
- * ordinary passes make their rows. Of several equilibria, the one shown is the nearest to the start
- * attributes and zero inputs, in the 1-norm. It is replayed through the evaluator first.
+ * Of several equilibria, the one shown is the nearest to the start attributes and zero inputs. It
+ * is replayed through the evaluator first.
  */
 #include "sim/steady.h"
 
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "elaborate/elaborate.h"
 #include "eval/evaluator.h"
 #include "query/trace.h"
 #include "query/value.h"
-#include "sim/step.h"
-#include "unroll/unroll.h"
+#include "sim/rest.h"
 
-/* A range takes two solves, so larger models are only told whether the equilibrium is unique. */
+/* With more states, inputs and outputs than this, there is no time to ask about each in turn. */
 enum { MOST_RANGES = 60 };
+/* The answer stands without the ranges or the nearest point, so each gets only this long. */
+enum { SPARE_SECONDS = 2 };
+enum { SETTLING_STEPS = 500, MOST_MODES = 20 };
 
 typedef enum { UNIQUE, NOT_UNIQUE, UNIQUENESS_UNKNOWN } Uniqueness;
 
 typedef struct {
     Query *query;
     Exprs assumptions;
-    Statement assumed;
-    Statement *rests; /* by state: stands for the condition that it be at rest */
-    const Model *posed; /* the source model with those MUST items */
-    StepProblem problem;
+    Rest rest;
+    Evaluator *evaluator;
 
     Trace *trace;
     double *values;
-    Readings readings; /* of x, u and y */
-    bool at_rest;      /* the evaluator agrees */
+    bool at_rest; /* the evaluator agrees */
+    Literal mode; /* of the first equilibrium found */
     Uniqueness uniqueness;
-    double *min, *max; /* by reading, over all equilibria; NULL when not known */
+    double *min, *max; /* by variable, over all equilibria; NULL when not known */
 } Search;
 
-static void add_must(Model *model, const Expr *condition, const Statement *statement)
+static double *new_values(const Search *search)
 {
-    /* As a whole item, x == 1 is a plain equality with no band. */
-    if (condition->kind == EXPR_AND)
-        for (int i = 0; i < condition->count; i++)
-            add_must(model, condition->operands[i], statement);
-    else
-        model_add_item(
-            model,
-            (Item){.kind = ITEM_MUST, .target = -1, .value = condition, .statement = statement});
+    return NEW_ARRAY(search->query->arena, double, search->query->model->variables.count);
 }
 
-static bool pose(Search *search, Exprs assumptions)
+/* The allowance for rounding leaves 0 as 3e-15 and 21 as 21.00000000000002. */
+static double tidy(const Search *search, int id, double value)
 {
-    const Model *source = search->query->model;
-    const Variable *variables = source->variables.items;
-    Model *model = model_copy(source);
-    for (int i = 0; i < assumptions.count; i++)
-        add_must(model, assumptions.items[i], &search->assumed);
-    for (int id = 0; id < source->variables.count; id++) {
-        search->rests[id] = (Statement){.span = variables[id].declaration,
-                                        .section = SECTION_MUST,
-                                        .instance = variables[id].instance};
-        if (variables[id].rate < 0)
-            continue;
-        const Expr *rate = source->items.items[variables[variables[id].rate].definition].value;
-        add_must(model, expr_compare(model->pool, rate, RELATION_EQ, model->epsilon),
-                 &search->rests[id]);
+    char digits[32];
+    snprintf(digits, sizeof digits, "%.10g", value);
+    double brief = strtod(digits, NULL);
+    double noise = 1e-5 * rest_resolution(&search->rest, id, value);
+    return fabs(value) <= noise ? 0 : fabs(brief - value) <= noise ? brief : value;
+}
+
+/* The point's step by the statements themselves, or NULL if it is not at rest there. */
+static const double *replay(const Search *search, const double *point)
+{
+    const Model *model = search->query->model;
+    double *values = COPY_ARRAY(search->query->arena, point, model->variables.count);
+    double *next = new_values(search);
+    bool good = evaluator_step(search->evaluator, values, next).violated < 0;
+    for (int i = 0; i < search->assumptions.count; i++)
+        good = good && evaluator_expr(search->evaluator, search->assumptions.items[i], values) == 1;
+    for (int i = 0; i < search->rest.states.count; i++) {
+        int id = search->rest.states.items[i];
+        int rate = model->variables.items[id].rate;
+        good =
+            good && fabs(next[id] - values[id]) <= rest_resolution(&search->rest, id, values[id]);
+        good = good &&
+               (rate < 0 || fabs(values[rate]) <= 1e-7 * search->rest.steps->intervals[rate].scale +
+                                                      rest_resolution(&search->rest, rate, 0));
     }
-    model_order(model);
-    search->posed = model;
-    const Model *unrolled = model_unroll(model);
-    const Mld *mld = unrolled ? mld_build(unrolled) : NULL;
-    if (!mld)
-        return false;
-
-    /* Zero derivatives already hold the sampled states still, unless a reset moves them. Their
-     * updates would repeat that up to rounding, and nearly parallel rows mislead the solver. */
-    search->problem = step_problem(search->query->arena, mld, search->query->watch);
-    for (int id = 0; id < source->variables.count; id++)
-        if (variables[id].kind == KIND_STATE &&
-            (variables[id].rate < 0 || variables[id].resets.count))
-            step_hold(&search->problem, id, &search->rests[id]);
-    return true;
+    return good ? values : NULL;
 }
 
-/* Falls back on `known`, any equilibrium, when the solver finds no better. */
-static const double *nearest_point(const Search *search, const double *known)
+/* Takes the point as the answer if it can be replayed. */
+static void offer_point(Search *search, const double *point)
 {
-    Arena *arena = search->query->arena;
-    Lp lp = lp_copy(arena, &search->problem.lp);
-    for (int i = 0; i < search->readings.count; i++) {
-        int id = search->readings.items[i].variable;
-        const Variable *variable = &search->query->model->variables.items[id];
-        if (variable->kind == KIND_OUTPUT)
-            continue;
-        /* reading - above + below = goal */
-        Reading reading = step_reading(&search->problem, id, false);
-        double goal = variable->kind == KIND_STATE ? variable->start.value : 0;
-        for (int sign = -1; sign <= 1; sign += 2) {
-            int column = lp_add_column(&lp, 0, INFINITY, false);
-            lp.columns.items[column].cost = 1;
-            PUSH(arena, reading.terms, ((LpTerm){column, sign}));
+    double *neat = new_values(search);
+    for (int id = 0; id < search->query->model->variables.count; id++)
+        neat[id] = tidy(search, id, point[id]);
+    const double *values = replay(search, neat);
+    values = values ? values : replay(search, point);
+    if (!values)
+        return;
+    memcpy(search->values, values, (size_t)search->query->model->variables.count * sizeof *values);
+    search->at_rest = true;
+}
+
+static void offer_last_point(Search *search)
+{
+    double *point = new_values(search);
+    rest_read(&search->rest, point);
+    offer_point(search, point);
+}
+
+/* Whether the point found last is another equilibrium than the answer. */
+static Answer is_another(const Search *search)
+{
+    double *point = new_values(search);
+    rest_read(&search->rest, point);
+    for (int i = 0; i < search->trace->shown.count; i++) {
+        int id = search->trace->shown.items[i];
+        if (fabs(point[id] - search->values[id]) > rest_resolution(&search->rest, id, point[id]))
+            return replay(search, point) ? ANSWER_YES : ANSWER_UNKNOWN;
+    }
+    return ANSWER_NO;
+}
+
+/* The equilibria of one mode are a convex set. Its two ends along a direction coincide only if it
+ * is one point or lies square to that direction, which weights with no simple relation rule out. */
+static Answer find_other_by_modes(const Search *search)
+{
+    const Rest *rest = &search->rest;
+    Form blends[2] = {0};
+    for (int i = 0; i < search->trace->shown.count; i++)
+        form_add(rest->formula, &blends[0], 1.5 + 0.5 * sin(i + 1),
+                 rest_form(rest, search->trace->shown.items[i]));
+    blends[1] = form_negated(rest->formula, blends[0]);
+    Literal mode = search->mode;
+    Literal unseen = LITERAL_TRUE;
+    for (int round = 0; round < MOST_MODES; round++) {
+        for (int end = 0; end < 2; end++) {
+            LpStatus status = rest_descend(rest, mode, blends[end]);
+            Answer answer = status == LP_OPTIMAL     ? is_another(search)
+                            : status == LP_UNBOUNDED ? ANSWER_YES
+                                                     : ANSWER_UNKNOWN;
+            if (answer != ANSWER_NO)
+                return answer;
         }
-        lp_add_row(&lp, reading.terms.items, reading.terms.count, goal, goal);
+        unseen = formula_and(rest->formula, unseen, negated(mode));
+        Answer answer = rest_find(rest, unseen);
+        if (answer != ANSWER_YES)
+            return answer;
+        mode = rest_mode(rest);
     }
-    LpResult result = lp_solve(&lp, (LpOptions){.watch = search->query->watch});
-    return result.point ? result.point : known;
+    return ANSWER_UNKNOWN;
 }
 
-static void explore(Search *search)
+static void find_nearest(Search *search)
 {
-    Query *query = search->query;
-    Readings readings = search->readings;
-    bool unique = true;
-    search->uniqueness = UNIQUENESS_UNKNOWN;
-    watch_stage(query->watch, "looking for other equilibria");
-    if (!step_is_unique(&search->problem, readings, &unique))
-        return;
-    search->uniqueness = unique ? UNIQUE : NOT_UNIQUE;
-    if (readings.count > MOST_RANGES)
-        return;
-    double *min = NEW_ARRAY(query->arena, double, readings.count);
-    double *max = NEW_ARRAY(query->arena, double, readings.count);
-    for (int i = 0; i < readings.count; i++) {
-        watch_stage(query->watch, "range %d of %d", i + 1, readings.count);
-        if (!step_range(&search->problem, &readings.items[i], &min[i], &max[i]))
+    double *point = new_values(search);
+    double least = INFINITY;
+    watch_stage(search->query->watch, "looking for the nearest equilibrium");
+    Form distance = rest_distance(&search->rest);
+    if (!search->rest.large)
+        rest_minimise(&search->rest, distance, 1e-7 * (1 + distance.scale), &least, point);
+    else if (rest_descend(&search->rest, search->mode, distance) == LP_OPTIMAL)
+        offer_last_point(search);
+    if (least < INFINITY)
+        offer_point(search, point);
+}
+
+static void find_ranges(Search *search)
+{
+    const Rest *rest = &search->rest;
+    Ints shown = search->trace->shown;
+    double *min = new_values(search);
+    double *max = new_values(search);
+    for (int i = 0; i < shown.count; i++) {
+        int id = shown.items[i];
+        watch_stage(search->query->watch, "range %d of %d", i + 1, shown.count);
+        Form form = rest_form(rest, id);
+        double resolution = rest_resolution(rest, id, 0);
+        if (!rest_minimise(rest, form, resolution, &min[id], NULL) ||
+            !rest_minimise(rest, form_negated(rest->formula, form), resolution, &max[id], NULL))
             return;
-        if (values_differ(min[i], max[i]))
-            search->uniqueness = NOT_UNIQUE;
+        min[id] = tidy(search, id, min[id]);
+        max[id] = tidy(search, id, -max[id]);
     }
     search->min = min;
     search->max = max;
 }
 
-/* Whether the statements themselves find the point at rest, and the assumptions met. */
-static bool replay(Search *search)
+static void in_spare_time(Search *search, void (*work)(Search *))
 {
-    const Model *model = search->posed;
-    Evaluator *evaluator = evaluator_new(search->query->arena, model);
-    double *values = COPY_ARRAY(search->query->arena, search->values, model->variables.count);
-    double *next = NEW_ARRAY(search->query->arena, double, model->variables.count);
-    /* The first pass fills in the rates, which a loop may read before they are computed. */
-    for (int i = 0; i < model->order.count; i++) {
-        const Item *item = &model->items.items[model->order.items[i]];
-        if (item->kind == ITEM_DERIVATIVE)
-            values[item->target] = evaluator_item(evaluator, item, values);
-    }
-    bool at_rest = evaluator_step(evaluator, values, next).violated < 0;
-    for (int id = 0; id < model->variables.count; id++)
-        if (model->variables.items[id].kind == KIND_STATE)
-            at_rest = at_rest && !values_differ(next[id], values[id]);
-    return at_rest;
+    Watch *watch = search->query->watch;
+    double deadline = watch->deadline;
+    watch->deadline = fmin(deadline, watch_now() + SPARE_SECONDS);
+    work(search);
+    watch->deadline = deadline;
+}
+
+static bool varies(const Search *search, int id)
+{
+    return search->min && search->max[id] - search->min[id] >
+                              rest_resolution(&search->rest, id, search->values[id]);
 }
 
 static void put_table(const Search *search)
@@ -156,23 +192,23 @@ static void put_table(const Search *search)
     Buffer *out = &search->query->text;
     const Variable *variables = search->query->model->variables.items;
     int width = 0;
-    for (int i = 0; i < search->readings.count; i++) {
-        int length = (int)strlen(variables[search->readings.items[i].variable].name);
+    for (int i = 0; i < search->trace->shown.count; i++) {
+        int length = (int)strlen(variables[search->trace->shown.items[i]].name);
         width = length > width ? length : width;
     }
     Buffer value = {.arena = out->arena};
-    for (int i = 0; i < search->readings.count; i++) {
-        int id = search->readings.items[i].variable;
+    for (int i = 0; i < search->trace->shown.count; i++) {
+        int id = search->trace->shown.items[i];
         const Variable *variable = &variables[id];
         value.length = 0;
         put_short_value(&value, variable->type, search->values[id]);
         put_format(out, "  %-6s  %-*s  %12s", strchr(kind_phrase(variable->kind), ' ') + 1, width,
                    variable->name, buffer_text(&value));
-        if (search->min && values_differ(search->min[i], search->max[i])) {
+        if (varies(search, id)) {
             put_text(out, "   from ");
-            put_short_value(out, variable->type, search->min[i]);
+            put_short_value(out, variable->type, search->min[id]);
             put_text(out, " to ");
-            put_short_value(out, variable->type, search->max[i]);
+            put_short_value(out, variable->type, search->max[id]);
         }
         put_char(out, '\n');
     }
@@ -218,14 +254,14 @@ static void add_equilibrium(const Search *search, json_t *answer)
     if (!search->min)
         return;
     json_t *ranges = document_set(arena, answer, "ranges", json_object());
-    for (int i = 0; i < search->readings.count; i++) {
-        const Variable *variable =
-            &search->query->model->variables.items[search->readings.items[i].variable];
-        if (!values_differ(search->min[i], search->max[i]))
+    for (int i = 0; i < search->trace->shown.count; i++) {
+        int id = search->trace->shown.items[i];
+        const Variable *variable = &search->query->model->variables.items[id];
+        if (!varies(search, id))
             continue;
         json_t *range = document_set(arena, ranges, variable->name, json_array());
-        document_append(arena, range, document_value(variable->type, search->min[i]));
-        document_append(arena, range, document_value(variable->type, search->max[i]));
+        document_append(arena, range, document_value(variable->type, search->min[id]));
+        document_append(arena, range, document_value(variable->type, search->max[id]));
     }
 }
 
@@ -254,84 +290,127 @@ static Outcome conclude(const Search *search, Outcome outcome, const char *reaso
     return outcome;
 }
 
-static const char *why_none(Search *search)
+static const char *why_none(const Search *search)
 {
     Query *query = search->query;
-    const char *plain = "no point inside the bounds is at rest";
+    const Rest *rest = &search->rest;
     watch_stage(query->watch, "looking for the cause");
-    if (search->assumptions.count) {
-        LpStatus status = pose(search, (Exprs){0})
-                              ? step_solve(query->arena, &search->problem).status
-                              : LP_FAILED;
-        if (status != LP_INFEASIBLE)
-            return status == LP_OPTIMAL ? "the model has some, but none that meets the assumptions"
-                                        : "none meets the assumptions";
+    Answer answer = search->assumptions.count ? rest_meets(rest, rest->states.count) : ANSWER_NO;
+    if (answer != ANSWER_NO)
+        return answer == ANSWER_YES ? "the model has some, but none that meets the assumptions"
+                                    : "none meets the assumptions";
+    int possible = -1; /* as counts of states at rest, for a bisection */
+    int impossible = rest->states.count;
+    while (impossible - possible > 1) {
+        int middle = possible + (impossible - possible) / 2;
+        answer = rest_meets(rest, middle);
+        if (answer == ANSWER_UNKNOWN)
+            return "no point inside the bounds is at rest";
+        *(answer == ANSWER_YES ? &possible : &impossible) = middle;
     }
-    const Statement *culprit = NULL;
-    if (!step_blame(&search->problem, &culprit))
-        return plain;
-    for (int id = 0; id < query->model->variables.count; id++)
-        if (culprit == &search->rests[id])
-            return arena_printf(query->arena,
-                                "inside the bounds and outside the threshold bands, '%s' (line %d) "
-                                "cannot be at rest together with the other states",
-                                query->model->variables.items[id].name, span_line(culprit->span));
-    return "the model admits no step at all; 'mldc check' says why";
+    if (impossible == 0)
+        return "the model admits no step at all; 'mldc check' says why";
+    const Variable *state = &query->model->variables.items[rest->states.items[possible]];
+    return arena_printf(query->arena,
+                        "inside the bounds and outside the threshold bands, '%s' (line %d) cannot "
+                        "be at rest%s",
+                        state->name, span_line(state->declaration),
+                        possible ? " together with the states before it" : "");
 }
 
-static Outcome describe(Search *search, const double *point)
+/* The point found last is an equilibrium. */
+static Outcome describe(Search *search)
 {
     Query *query = search->query;
     const Model *model = query->model;
-    search->trace = trace_new(query->arena, model);
-    for (int i = 0; i < search->trace->shown.count; i++)
-        PUSH(query->arena, search->readings,
-             step_reading(&search->problem, search->trace->shown.items[i], false));
-    explore(search);
-    if (search->uniqueness != UNIQUE)
-        point = nearest_point(search, point);
-    search->values = trace_add_row(search->trace);
-    step_scatter(query->arena, search->problem.mld, point, search->values, NULL);
-    search->at_rest = replay(search);
-    if (!search->at_rest)
-        return conclude(search, OUTCOME_UNDECIDED,
-                        "the solver's point is not at rest when the statements are run from it");
+    const Rest *rest = &search->rest;
+    watch_stage(query->watch, "looking for other equilibria");
+    search->mode = rest_mode(rest);
+    Answer other = find_other_by_modes(search);
+    if (other == ANSWER_UNKNOWN && !rest->large)
+        other = rest_find_other(rest, search->trace->shown, search->values);
+    search->uniqueness = other == ANSWER_NO    ? UNIQUE
+                         : other == ANSWER_YES ? NOT_UNIQUE
+                                               : UNIQUENESS_UNKNOWN;
+    if (other == ANSWER_NO && !rest->large && rest_find(rest, rest->exactly) == ANSWER_YES)
+        offer_last_point(search);
+    if (other == ANSWER_YES && !rest->large)
+        in_spare_time(search, find_ranges);
+    if (other == ANSWER_YES)
+        in_spare_time(search, find_nearest);
 
     /* The trace of one step, which ends where it began. */
     memcpy(trace_add_row(search->trace), search->values,
            (size_t)model->variables.count * sizeof *search->values);
     query_keep_trace(query, search->trace);
     query->x.steps = 1;
-    return conclude(
-        search, search->uniqueness == UNIQUENESS_UNKNOWN ? OUTCOME_UNDECIDED : OUTCOME_DONE, NULL);
+    return conclude(search, other == ANSWER_UNKNOWN ? OUTCOME_UNDECIDED : OUTCOME_DONE, NULL);
+}
+
+/* Left alone, a stable plant runs to an equilibrium, whose mode is then worth trying first. */
+static const double *settle(const Search *search)
+{
+    const Model *model = search->query->model;
+    double *values = new_values(search);
+    double *next = new_values(search);
+    for (int id = 0; id < model->variables.count; id++) {
+        const Variable *variable = &model->variables.items[id];
+        values[id] = fmin(fmax(0, variable->bounds.min.value), variable->bounds.max.value);
+        next[id] = variable->start.value;
+    }
+    Ints states = search->rest.states;
+    for (int step = 0; step < SETTLING_STEPS && !watch_expired(search->query->watch); step++) {
+        for (int i = 0; i < states.count; i++)
+            values[states.items[i]] = next[states.items[i]];
+        evaluator_step(search->evaluator, values, next);
+    }
+    return values;
+}
+
+static Answer find_first(Search *search)
+{
+    const Rest *rest = &search->rest;
+    watch_stage(search->query->watch, "looking for an equilibrium");
+    if (rest_descend(rest, rest_mode_at(rest, settle(search)), (Form){0}) == LP_OPTIMAL)
+        offer_last_point(search);
+    if (search->at_rest)
+        return ANSWER_YES;
+    Answer answer = rest_find(rest, LITERAL_TRUE);
+    if (answer == ANSWER_YES)
+        offer_last_point(search);
+    if (answer == ANSWER_YES && !search->at_rest) {
+        formula_sharpen(rest->formula); /* away from the thresholds */
+        offer_last_point(search);
+    }
+    return answer;
 }
 
 static Outcome find_equilibrium(Query *query)
 {
-    const Model *model = query->model;
-    Search search = {
-        .query = query,
-        .assumed = {.span = model->declaration, .section = SECTION_MUST},
-        .rests = NEW_ARRAY(query->arena, Statement, model->variables.count),
-    };
+    Search search = {.query = query, .evaluator = evaluator_new(query->arena, query->model)};
     Strings texts = query_texts(query, "assume");
     for (int i = 0; i < texts.count; i++) {
-        const Expr *condition = model_condition(model, "--assume", texts.items[i]);
+        const Expr *condition = model_condition(query->model, "--assume", texts.items[i]);
         if (!condition)
             return OUTCOME_ERROR;
         PUSH(query->arena, search.assumptions, condition);
     }
-    if (!pose(&search, search.assumptions))
-        return OUTCOME_ERROR;
+    search.rest = rest_new(query->arena, query->watch, query->model, search.assumptions);
 
-    watch_stage(query->watch, "looking for an equilibrium");
-    LpResult result = step_solve(query->arena, &search.problem);
-    if (result.status == LP_OPTIMAL)
-        return describe(&search, result.point);
-    if (result.status == LP_INFEASIBLE)
+    search.trace = trace_new(query->arena, query->model);
+    search.values = trace_add_row(search.trace);
+    search.rest.large = search.trace->shown.count > MOST_RANGES;
+
+    Answer answer = find_first(&search);
+    if (search.at_rest)
+        return describe(&search);
+    if (answer == ANSWER_YES)
+        return conclude(&search, OUTCOME_UNDECIDED,
+                        "the solver's point is not at rest when the statements are run from it");
+    if (answer == ANSWER_NO)
         return conclude(&search, OUTCOME_REFUTED, why_none(&search));
     return conclude(&search, OUTCOME_UNDECIDED,
-                    result.status == LP_STOPPED
+                    watch_expired(query->watch)
                         ? "the search was stopped before it found an equilibrium"
                         : "the solver met numerical trouble");
 }

@@ -1,6 +1,8 @@
 /* Puts one step of an MLD system to the solver, and asks why it has no solution or whether it has
- * several. Simulation by the rows and the search for an equilibrium both build on this. */
+ * several. */
 #include "sim/step.h"
+
+#include "sim/apart.h"
 
 static void add_constraints(StepProblem *problem, bool musts)
 {
@@ -68,7 +70,7 @@ Reading step_reading(const StepProblem *problem, int variable, bool next)
     return reading;
 }
 
-double reading_value(const Reading *reading, const double *point)
+static double reading_value(const Reading *reading, const double *point)
 {
     double value = reading->constant;
     for (int k = 0; k < reading->terms.count; k++)
@@ -92,24 +94,12 @@ void step_fix(StepProblem *problem, const double *values)
     arena_free(scratch);
 }
 
-void step_hold(StepProblem *problem, int state, const Statement *origin)
-{
-    Reading change = step_reading(problem, state, true);
-    Reading now = step_reading(problem, state, false);
-    for (int k = 0; k < now.terms.count; k++)
-        PUSH(problem->lp.arena, change.terms,
-             ((LpTerm){now.terms.items[k].column, -now.terms.items[k].value}));
-    lp_add_row(&problem->lp, change.terms.items, change.terms.count, -change.constant,
-               -change.constant);
-    PUSH(problem->lp.arena, problem->origins, origin);
-}
-
 static LpResult solve_rows(Arena *arena, const StepProblem *problem, int rows)
 {
     Lp lp = problem->lp;
     lp.arena = arena;
     lp.rows.count = rows;
-    return lp_solve(&lp, (LpOptions){.watch = problem->watch, .first_point = true});
+    return solve_apart(&lp, (LpOptions){.watch = problem->watch, .first_point = true});
 }
 
 LpResult step_solve(Arena *arena, const StepProblem *problem)
@@ -164,7 +154,7 @@ static LpResult solve_extreme(Arena *arena, const StepProblem *problem, const Re
     for (int k = 0; k < reading->terms.count; k++)
         lp.columns.items[reading->terms.items[k].column].cost +=
             sign * reading->terms.items[k].value;
-    return lp_solve(&lp, (LpOptions){.watch = problem->watch});
+    return solve_apart(&lp, (LpOptions){.watch = problem->watch});
 }
 
 static bool is_decided(LpResult result)
@@ -172,18 +162,8 @@ static bool is_decided(LpResult result)
     return result.status == LP_OPTIMAL || result.status == LP_UNBOUNDED;
 }
 
-bool step_range(const StepProblem *problem, const Reading *reading, double *min, double *max)
-{
-    Arena *scratch = arena_child(problem->lp.arena);
-    LpResult low = solve_extreme(scratch, problem, reading, 1);
-    LpResult high = solve_extreme(scratch, problem, reading, -1);
-    *min = low.status == LP_OPTIMAL ? reading_value(reading, low.point) : -INFINITY;
-    *max = high.status == LP_OPTIMAL ? reading_value(reading, high.point) : INFINITY;
-    arena_free(scratch);
-    return is_decided(low) && is_decided(high);
-}
-
-bool values_differ(double a, double b)
+/* By more than the solver's tolerances explain. */
+static bool values_differ(double a, double b)
 {
     return !isfinite(a - b) || fabs(a - b) > 1e-7 * (1 + fmax(fabs(a), fabs(b)));
 }

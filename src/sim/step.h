@@ -26,12 +26,9 @@ typedef VECTOR(Reading) Readings;
 StepProblem step_problem(Arena *arena, const Mld *mld, Watch *watch);
 /* Of a state, input or output; with `next`, of a state after the step. */
 Reading step_reading(const StepProblem *problem, int variable, bool next);
-double reading_value(const Reading *reading, const double *point);
 
 /* Gives the states and inputs these values, which are by source variable. */
 void step_fix(StepProblem *problem, const double *values);
-/* Requires that a state keep its value. */
-void step_hold(StepProblem *problem, int state, const Statement *origin);
 
 /* Any point; it lives in `arena`. */
 LpResult step_solve(Arena *arena, const StepProblem *problem);
@@ -42,11 +39,6 @@ void step_scatter(Arena *arena, const Mld *mld, const double *point, double *val
  * when the definitions alone leave none. False when the solver could not tell. */
 bool step_blame(const StepProblem *problem, const Statement **culprit);
 
-/* The least and the greatest value of a reading; they may be infinite. False when the solver could
- * not tell. */
-bool step_range(const StepProblem *problem, const Reading *reading, double *min, double *max);
-/* Whether two values are further apart than the solver's tolerances explain. */
-bool values_differ(double a, double b);
 /* Whether all points agree on these readings, in two solves. False when the solver could not tell.
  */
 bool step_is_unique(const StepProblem *problem, Readings readings, bool *unique);

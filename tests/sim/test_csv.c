@@ -41,8 +41,7 @@ static void dialects_give_the_same_values(void **state)
         "q\ton\tt\n1,5\t1\tunknown\n-2,5E-01\t0\ttrue\n",
         "q|on|t\n1.5|1|unknown\n-0.25|0|true\n",
         "  q   on  t\n 1.5  1  unknown \n-0.25 0  true\n",
-        "t,q,on\nunknown,+1.5,1.0\ntrue,\xE2\x88\x92"
-        "0.25,0.0\n",
+        "t,q,on\nunknown,+1.5,1.0\ntrue,\u22120.25,0.0\n",
         "\"q\",\"on\",\"t\"\n\"1,5\",\"1\",\"unknown\"\n\"-0,25\",\"0\",\"true\"\n",
         " q , on , t \n 1.5 , 1 , unknown \n -0.25 , 0 , true \n",
         "\n,,\nq,on,t\n\n1.5,1,unknown\n,,\n  \n-0.25,0,true\n,,\n\n",

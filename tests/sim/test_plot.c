@@ -77,13 +77,8 @@ static void any_label_stays_text(void **state)
 {
     (void)state;
     static const char *const labels[] = {
-        "it's `echo hello` @home",
-        "'quoted'; print 1 #",
-        "''`echo hello`''' @home \\",
-        "a<b & c>d </text>",
-        "x^2_i {/Bold y} 100%s",
-        "\xC2\xB0"
-        "C \xE6\xB8\xA9\xE5\xBA\xA6",
+        "it's `echo hello` @home", "'quoted'; print 1 #",   "''`echo hello`''' @home \\",
+        "a<b & c>d </text>",       "x^2_i {/Bold y} 100%s", "\u00B0C \u6E29\u5EA6",
     };
     for (int i = 0; i < COUNT_OF(labels); i++) {
         write_plant(labels[i]);

@@ -123,6 +123,7 @@ static void unbounded_and_free(void **state)
     (void)state;
     write_model("STATE { REAL x; }", "CONTINUOUS { x = x; }");
     assert_contains(run("mldc steady m.hys").out, "from -Inf to Inf");
+    assert_contains(run("mldc steady m.hys --assume 'x == 1 | x == 2'").out, "from 1 to 2");
     write_model("STATE { REAL x [0, 9]; }",
                 "AUX { REAL z [0, 9]; } CONTINUOUS { x = z; } MUST { x + z == 6; }");
     assert_near(entry(steady("", true), "x", 0), 3, 1e-12);
@@ -135,6 +136,64 @@ static void uniqueness_in_a_large_model(void **state)
                 "CONTINUOUS { x(1:50) = 0.5*x(1:50) + u; x(51:100) = 0.5*x(51:100) - u; }");
     assert_null(json_object_get(steady("", false), "ranges"));
     assert_near(entry(steady("--assume 'u == 1'", true), "x", 99), -2, 1e-12);
+    steady("--assume 'u == 0 | u == 1'", false);
+}
+
+static void slow_states_are_not_at_rest(void **state)
+{
+    (void)state;
+    const char *interface = "STATE { REAL x [-99, 99]; } PARAMETER { REAL MLD_Ts = 1, k; }";
+    for (int power = 6; power <= 12; power += 3) {
+        const char *rate = arena_printf(test_arena(), "-Dk=1e-%d", power);
+        write_model(interface, "CONTINUOUS { x'dot = k*(7 - x); }");
+        assert_near(entry(steady(rate, true), "x", 0), 7, 1e-12);
+        write_model(interface, "CONTINUOUS { x'dot = k; }");
+        assert_none(rate, "'x' (line 2) cannot be at rest");
+        write_model(interface, "CONTINUOUS { x = x + k; }");
+        assert_none(rate, "'x' (line 2) cannot be at rest");
+    }
+    write_model(interface, "CONTINUOUS { x = x + k*(7 - x); }");
+    assert_near(entry(steady("-Dk=1e-7", true), "x", 0), 7, 1e-7);
+    write_model("STATE { REAL x [50, 99]; }",
+                "CONTINUOUS { x = 0.7*x + 0.2*x + 0.1*x + 0.1 + 0.2 - 0.3; }");
+    assert_near(entry(json_object_get(steady("", false), "ranges"), "x", 1), 99, 1e-9);
+}
+
+/* Here the floating-point simplex finds no solution. */
+static void a_ring_of_switching_rooms(void **state)
+{
+    (void)state;
+    write_model("STATE { REAL T(30) [0, 40]; BOOL on(30); } INPUT { REAL q(30) [0, 2]; }",
+                "AUX { REAL h(30); } DA { h = { IF on THEN 1.5*q + 0.5 ELSE 0.1*q }; }"
+                "CONTINUOUS { T = 0.8*T + 0.05*T([2:30, 1]) + 0.05*T([30, 1:29]) + h + 1; }"
+                "AUTOMATA { on = T <= 18 | (on & T < 22); }");
+    json_t *answer = steady("--assume 'T(1) == 17'", false);
+    assert_near(entry(answer, "x", 0), 17, 1e-9);
+    for (size_t i = 0; i < 30; i++) {
+        double q = entry(answer, "u", i);
+        double heat = entry(answer, "x", 30 + i) == 1 ? 1.5 * q + 0.5 : 0.1 * q;
+        double around = entry(answer, "x", (i + 1) % 30) + entry(answer, "x", (i + 29) % 30);
+        assert_near(0.2 * entry(answer, "x", i), 0.05 * around + heat + 1, 1e-8);
+    }
+}
+
+/* Searched as one problem, these would have 2^500 cases to rule out. */
+static void uncoupled_parts_are_searched_apart(void **state)
+{
+    (void)state;
+    write_model(
+        "STATE { REAL x(500) [-9, 9]; }",
+        "AUX { BOOL d(500); } AD { d = x >= 0; } CONTINUOUS { x = 0.5*x + 1 - 0.5*(REAL d); }");
+    assert_near(entry(steady("", true), "x", 499), 1, 1e-9);
+    assert_none("--assume 'x(250) <= 0'", "none that meets the assumptions");
+}
+
+/* Each abs is at its corner, so the one equilibrium lies in 2^8 modes. */
+static void many_modes_may_share_one_point(void **state)
+{
+    (void)state;
+    write_model("STATE { REAL x(8) [-9, 9]; }", "CONTINUOUS { x = 0.5*abs(x); }");
+    assert_near(entry(steady("", true), "x", 7), 0, 0);
 }
 
 static void out_of_time_is_not_none(void **state)
@@ -158,6 +217,10 @@ int main(void)
         cmocka_unit_test(why_there_is_none),
         cmocka_unit_test(unbounded_and_free),
         cmocka_unit_test(uniqueness_in_a_large_model),
+        cmocka_unit_test(slow_states_are_not_at_rest),
+        cmocka_unit_test(a_ring_of_switching_rooms),
+        cmocka_unit_test(uncoupled_parts_are_searched_apart),
+        cmocka_unit_test(many_modes_may_share_one_point),
         cmocka_unit_test(out_of_time_is_not_none),
     };
     return RUN_TESTS(tests);
