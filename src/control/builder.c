@@ -82,7 +82,7 @@ Portion builder_portion(Builder *builder, int column, Interval box, const Affine
         if (length <= NEGLIGIBLE / 10)
             continue;
         Affine piece = builder_column(builder, (Interval){0, length}, false,
-                                      (Origin){column, sign, anchor, share != NULL});
+                                      (Origin){column, sign, anchor, share ? builder->portion : 0});
         portion.value = affine_combine(arena, portion.value, sign, piece);
         portion.charge =
             affine_combine(arena, portion.charge, sign > 0 ? price.above : price.below, piece);

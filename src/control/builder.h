@@ -16,6 +16,7 @@ typedef struct {
     Affine *charges; /* by column: its price, over the program's columns */
     bool *done;      /* by link: the rows say all that it does */
     Affine **jumps;  /* by link: a switch's condition times its jump, where a hull gives that */
+    int portion;     /* the case of a hull that is being written, from 1 */
     LpTerms sum;     /* being gathered, over the program's columns */
     double constant;
 } Builder;

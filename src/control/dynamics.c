@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "elaborate/elaborate.h"
+#include "tight/merge.h"
 #include "unroll/unroll.h"
 
 static void add_musts(Model *model, Condition *condition, const Expr *expr)
@@ -111,6 +112,7 @@ const Dynamics *dynamics_new(Query *query, const char *const *settings, int coun
             return NULL;
     }
 
+    dynamics->mld = mld_merge_repeats(dynamics->mld);
     const System *step = system_of_step(arena, dynamics->mld, false, &dynamics->width);
     dynamics->step = step;
     dynamics->needs = NEW_ARRAY(arena, bool, step->links.count);

@@ -1,8 +1,8 @@
 /* Turns the links of a system into rows, in four passes: binaries that equal others, the hulls of
  * selectors, equations, and the rest. Only the bounds of the program's own columns are ever used to
  * leave a row out, so nothing is lost when a column of the system is replaced by its definition. */
+#include "control/big_m.h"
 #include "control/builder.h"
-#include "tight/big_m.h"
 
 enum {
     LONGEST_IMAGE = 200,
@@ -161,7 +161,6 @@ static void add_big_m(Builder *builder, int index)
         const char *part = link->kind == LINK_SWITCH ? SWITCH_PARTS[i] : THRESHOLD_PARTS[i];
         builder_row(builder, label_of(link, part), rows[i].range);
     }
-    PUSH(builder->arena, builder->result->big_m, index);
 }
 
 static void add_other_links(Builder *builder)

@@ -11,12 +11,13 @@ typedef enum {
 } Style;
 
 /* What a column of the program stands for: with sign 0 the system's column, and otherwise
- * max(0, sign * (that column - anchor)). One that is `partial` is 0 outside some case. */
+ * max(0, sign * (that column - anchor)). In a hull, `portion` counts the cases from 1, and the
+ * column is 0 outside its case. */
 typedef struct {
     int column; /* or -1 */
     int sign;
     double anchor;
-    bool partial;
+    int portion;
 } Origin;
 
 /* Where a row comes from. */
@@ -31,7 +32,6 @@ typedef struct {
     Affine *images; /* by column of the system: its value, over the program's columns */
     VECTOR(Origin) origins;
     VECTOR(Label) labels;
-    Ints big_m; /* the links that have big-M rows */
 } Formulation;
 
 /* The domain is left as it was. */

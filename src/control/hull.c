@@ -185,6 +185,7 @@ static void add_case(Hull *hull, int index)
 {
     Builder *builder = hull->builder;
     const Selector *selector = hull->selector;
+    builder->portion = index + 1;
     bool share_is_bounded = false;
     for (int i = 0; i < selector->split.count; i++) {
         int column = selector->split.items[i];

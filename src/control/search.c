@@ -3,7 +3,6 @@
  * big-M constant and no derived bound, so that the answer owes nothing to their tolerances. */
 #include "control/search.h"
 
-#include <limits.h>
 #include <string.h>
 
 #include "control/rollout.h"
@@ -51,9 +50,7 @@ static bool sweep(Arena *arena, Domain *domain, Watch *watch)
 Domain *search_domain(Arena *arena, const System *system, Watch *watch, bool *possible)
 {
     Domain *domain = domain_new(arena, system);
-    *possible = domain_settle(domain);
-    for (int pass = 0; pass < 1 && *possible; pass++)
-        *possible = sweep(arena, domain, watch);
+    *possible = domain_settle(domain) && sweep(arena, domain, watch);
     if (!*possible)
         domain_undo(domain, 0);
     return domain;
@@ -118,10 +115,10 @@ Solution search(Arena *arena, const System *system, SearchOptions options)
                       COPY_ARRAY(scratch, options.guess, system->columns.count));
     bool possible = false;
     Domain *domain = search_domain(scratch, system, options.watch, &possible);
-    Steered steered = {.domain = domain, .incumbent = &incumbent, .most_nodes = LONG_MAX};
+    Steered steered = {.domain = domain, .incumbent = &incumbent};
     LpStatus status = LP_INFEASIBLE;
     if (possible || isfinite(incumbent.cost))
-        status = attempt(scratch, &steered, (Style)STYLE_HULL, options);
+        status = attempt(scratch, &steered, STYLE_HULL, options);
     if (status == LP_FAILED)
         status = attempt(scratch, &steered, STYLE_NAMED, options);
     arena_free(scratch);

@@ -18,7 +18,6 @@ typedef struct {
     const Formulation *formulation;
     Incumbent *incumbent;
     long nodes;
-    long most_nodes; /* past it the search is LP_STOPPED */
 } Steered;
 
 /* LP_INFEASIBLE says that nothing beats the incumbent. */

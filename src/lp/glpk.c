@@ -53,7 +53,6 @@ typedef struct {
 
 /* What GLPK keeps for us at each node. */
 typedef struct {
-    int rounds;
     int column; /* branched on, with its value and the node's cost */
     double value, cost;
 } Memo;
@@ -201,13 +200,9 @@ static void narrow_node(Engine *engine)
     const LpSteering *steering = engine->options->steering;
     glp_prob *problem = engine->problem;
     LpNode *node = &engine->node;
-    node->round = memo_of(engine)->rounds;
-    if (node->round > 0)
-        return;
     int current = glp_ios_curr_node(engine->tree);
     int parent = glp_ios_up_node(engine->tree, current);
     Memo branch = parent ? *(Memo *)glp_ios_node_data(engine->tree, parent) : (Memo){.column = -1};
-    node->depth = glp_ios_node_level(engine->tree, current);
     node->parent_column = branch.column;
     node->parent_value = branch.value;
     node->parent_cost = branch.cost;
@@ -227,26 +222,13 @@ static void narrow_node(Engine *engine)
                              node->max[j]);
 }
 
-static void separate_node(Engine *engine)
+/* GLPK takes a point on trust and reads only its cost, which the extra column supplies. */
+static void improve_node(Engine *engine)
 {
     const LpSteering *steering = engine->options->steering;
     for (int j = 0; j < engine->lp->columns.count; j++)
         engine->relaxed[j] = glp_get_col_prim(engine->problem, j + 1);
     engine->node.cost = glp_get_obj_val(engine->problem);
-    const LpRow *rows = NULL;
-    int count = steering->separate(steering->data, &engine->node, &rows);
-    if (count == 0)
-        return;
-    memo_of(engine)->rounds++;
-    int first = glp_add_rows(engine->problem, count);
-    for (int i = 0; i < count; i++)
-        load_row(engine, first + i, &rows[i]);
-}
-
-/* GLPK takes a point on trust and reads only its cost, which the extra column supplies. */
-static void improve_node(Engine *engine)
-{
-    const LpSteering *steering = engine->options->steering;
     double cost = steering->improve(steering->data, &engine->node);
     if (cost < engine->offered) {
         engine->offered = cost;
@@ -268,7 +250,7 @@ static void branch_node(Engine *engine)
         glp_ios_terminate(engine->tree);
         return;
     }
-    *memo_of(engine) = (Memo){0, column, engine->relaxed[column], engine->node.cost};
+    *memo_of(engine) = (Memo){column, engine->relaxed[column], engine->node.cost};
     glp_ios_branch_upon(engine->tree, column + 1, up ? GLP_UP_BRNCH : GLP_DN_BRNCH);
 }
 
@@ -278,8 +260,6 @@ static void steer(void *data)
     int reason = glp_ios_reason(engine->tree);
     if (reason == GLP_IPREPRO)
         narrow_node(engine);
-    else if (reason == GLP_IROWGEN)
-        separate_node(engine);
     else if (reason == GLP_IHEUR)
         improve_node(engine);
     else if (reason == GLP_IBRANCH)

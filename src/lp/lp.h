@@ -45,14 +45,12 @@ typedef enum {
 
 /* A subproblem of branch and cut, as the steering sees it. */
 typedef struct {
-    int depth;
     double *min, *max;   /* by column */
     const double *point; /* of its relaxation, once that is solved */
     double cost;
     /* The branch that led here: its column, or -1 at the root, and the parent's relaxation. */
     int parent_column;
     double parent_value, parent_cost;
-    int round; /* how often rows have been added here */
 } LpNode;
 
 /* Steers branch and cut. The callbacks may allocate, but not solve. */
@@ -60,11 +58,9 @@ typedef struct {
     void *data;
     /* Before a node's relaxation: may narrow min and max. False discards the node. */
     bool (*narrow)(void *data, LpNode *node);
-    /* After it: rows for the node and all below it, to be solved with. They last until the next
-     * call. */
-    int (*separate)(void *data, const LpNode *node, const LpRow **rows);
-    /* Returns the cost of the best point that the caller has, or INFINITY. The search then looks
-     * only for better ones, and is LP_INFEASIBLE if there is none. */
+    /* After a relaxation with fractions: returns the cost of the best point that the caller has, or
+     * INFINITY. The search then looks only for better ones, and is LP_INFEASIBLE if there is none.
+     */
     double (*improve)(void *data, const LpNode *node);
     /* Picks one of the `count` fractional columns, and the side to go first; or -1 to stop. */
     int (*branch)(void *data, const LpNode *node, const int *columns, int count, bool *up);

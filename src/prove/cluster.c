@@ -5,26 +5,20 @@
  */
 #include "prove/cluster.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
 /* Of a goal's scale. */
 #define VISIBLE_EXCESS 1e-5
 
-enum {
-    FEW_MEMBERS = 4, /* rational arithmetic is quick on so few */
-    MANY_MEMBERS = 48,
-};
+/* Rational arithmetic is quick on so few. */
+enum { FEW_MEMBERS = 4 };
 
 typedef struct {
     Lp lp;
     Ints columns; /* of the formula, in the program's order */
 } Program;
-
-static const Constraint *member(const Cluster *cluster, int index)
-{
-    return &cluster->formula->constraints.items[cluster->members.items[index]];
-}
 
 static LpResult solve_exactly(const Cluster *cluster, const Lp *lp)
 {
@@ -37,11 +31,17 @@ static Program program_of(const Cluster *cluster, Arena *arena)
     Program program = {.lp = {.arena = arena}};
     LpTerms terms = {0};
     for (int i = 0; i < cluster->members.count; i++) {
-        const Constraint *constraint = member(cluster, i);
+        const Constraint *constraint = cluster_member(cluster, i);
         terms.count = 0;
+        long double limit = constraint->limit;
         for (int k = 0; k < constraint->count; k++) {
             int id = constraint->terms[k].column;
             const Column *column = &cluster->formula->columns.items[id];
+            if (cluster->movable && !cluster->movable[id]) {
+                long double term = (long double)constraint->terms[k].value * column->value;
+                limit -= term - (column->literal ? 0 : DBL_EPSILON / 4 * fabsl(term));
+                continue;
+            }
             if (cluster->places[id] < 0) {
                 bool pinned = cluster_pins(cluster, column);
                 cluster->places[id] =
@@ -51,7 +51,7 @@ static Program program_of(const Cluster *cluster, Arena *arena)
             }
             PUSH(arena, terms, ((LpTerm){cluster->places[id], constraint->terms[k].value}));
         }
-        lp_add_row(&program.lp, terms.items, terms.count, -INFINITY, constraint->limit);
+        lp_add_row(&program.lp, terms.items, terms.count, -INFINITY, (double)limit);
     }
     for (int j = 0; j < program.columns.count; j++)
         cluster->places[program.columns.items[j]] = -1;
@@ -108,7 +108,7 @@ static Alternative alternative_of(const Cluster *cluster, const Program *program
     dual.sums = NEW_ARRAY(arena, LpTerms, dual.last + 1);
     for (int i = 0; i < cluster->members.count; i++) {
         const LpRow *row = &program->lp.rows.items[i];
-        const Constraint *constraint = member(cluster, i);
+        const Constraint *constraint = cluster_member(cluster, i);
         double limit = row->max - (constraint->role == ROLE_GOAL ? excess * constraint->scale : 0);
         add_multiplier(&dual, row->terms, row->count, limit,
                        (Cause){negated(constraint->guard), i, -1});
@@ -195,55 +195,29 @@ static void find_cause(const Cluster *cluster, const Program *program)
     rule_out(cluster, causes_in(&dual, result.status == LP_OPTIMAL ? result.point : NULL));
 }
 
-/* Takes in the members that share a real column with those taken. False if there is none. */
-static bool spread(const Cluster *cluster, Cluster *near, bool *taken, bool *reached)
+bool cluster_guess_cause(const Cluster *cluster)
 {
-    const Column *columns = cluster->formula->columns.items;
-    int before = near->members.count;
-    for (int i = 0; i < before; i++)
-        for (int k = 0; k < member(near, i)->count; k++)
-            reached[member(near, i)->terms[k].column] = true;
-    for (int i = 0; i < cluster->members.count; i++) {
-        const Constraint *constraint = member(cluster, i);
-        bool joins = constraint->role == ROLE_GOAL;
-        for (int k = 0; k < constraint->count && !joins; k++)
-            joins = reached[constraint->terms[k].column] &&
-                    !columns[constraint->terms[k].column].literal;
-        if (joins && !taken[i])
-            PUSH(near->scratch, near->members, cluster->members.items[i]);
-        taken[i] |= joins;
-    }
-    return near->members.count > before;
+    Arena *arena = arena_child(cluster->scratch);
+    Program program = program_of(cluster, arena);
+    bool found = guess_cause(cluster, &program);
+    arena_free(arena);
+    return found;
 }
 
-/* In a large cluster the cause mostly lies close to the goal. Looking there first gives small
- * programs, and spares the search from setting the far Booleans right. */
-static bool find_cause_nearby(const Cluster *cluster, Arena *arena)
+bool cluster_move(const Cluster *cluster)
 {
-    Cluster near = *cluster;
-    near.members = (Ints){0};
-    near.scratch = arena;
-    bool *taken = NEW_ARRAY(arena, bool, cluster->members.count);
-    bool *reached = NEW_ARRAY(arena, bool, cluster->formula->columns.count);
-    for (int tried = FEW_MEMBERS; spread(cluster, &near, taken, reached) &&
-                                  2 * near.members.count < cluster->members.count;) {
-        if (near.members.count <= 2 * tried)
-            continue;
-        tried = near.members.count;
-        Program program = program_of(&near, arena);
-        if (guess_cause(&near, &program))
-            return true;
-    }
-    return false;
+    Arena *arena = arena_child(cluster->scratch);
+    Program program = program_of(cluster, arena);
+    LpResult result = solve_exactly(cluster, &program.lp);
+    if (result.status == LP_OPTIMAL)
+        move_point(cluster, &program, result.point);
+    arena_free(arena);
+    return result.status == LP_OPTIMAL;
 }
 
 Answer cluster_solve(Cluster *cluster)
 {
     Arena *arena = arena_child(cluster->scratch);
-    if (cluster->members.count > MANY_MEMBERS && find_cause_nearby(cluster, arena)) {
-        arena_free(arena);
-        return ANSWER_NO;
-    }
     Program program = program_of(cluster, arena);
     LpResult result = {.status = LP_INFEASIBLE};
     if (cluster->members.count <= FEW_MEMBERS || !guess_cause(cluster, &program)) {
@@ -265,7 +239,7 @@ static void widen_slacks(const Cluster *cluster, Program *program, Role role, do
     Lp *lp = &program->lp;
     int first = lp->columns.count;
     for (int i = 0; i < cluster->members.count; i++) {
-        const Constraint *constraint = member(cluster, i);
+        const Constraint *constraint = cluster_member(cluster, i);
         if (constraint->role != role)
             continue;
         int slack = lp_add_column(lp, 0, share * constraint->scale, false);

@@ -136,6 +136,8 @@ static Literal at_most_zero(Encoder *encoder, Form f, double eps)
     }
     Formula *formula = encoder->formula;
     Literal truth = sat_variable(formula->sat);
+    /* The search starts from truth values that one point has. */
+    sat_lead(formula->sat, truth ^ (form_value(formula, f) > true_up_to));
     formula_at_most(formula, truth, f, true_up_to, role);
     formula_at_most(formula, negated(truth), form_negated(formula, f), -false_from, role);
     return truth;

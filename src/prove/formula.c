@@ -334,3 +334,17 @@ double formula_widest_margin(const Formula *formula, Form form, Margin margin)
     }
     return widest;
 }
+
+bool constraint_is_met(const Formula *formula, const Constraint *constraint)
+{
+    long double sum = 0;
+    long double size = 0;
+    for (int k = 0; k < constraint->count; k++) {
+        const Column *column = &formula->columns.items[constraint->terms[k].column];
+        long double term = (long double)constraint->terms[k].value * column->value;
+        sum += term;
+        size += column->literal ? 0 : fabsl(term);
+    }
+    /* The reals of an exact point have been rounded. */
+    return sum <= constraint->limit + DBL_EPSILON * size;
+}

@@ -95,6 +95,8 @@ Literal formula_differs(Formula *formula, Form form, Margin margin);
 /* The most that the margin can come to within the columns' bounds. */
 double formula_widest_margin(const Formula *formula, Form form, Margin margin);
 
+/* By the values of the columns, up to rounding. */
+bool constraint_is_met(const Formula *formula, const Constraint *constraint);
 /* Is there a point at which the `given` literals are true? A no is exact. A yes holds to rounding.
  * Unknown means that the watch expired or that GLPK failed. */
 Answer formula_solve(Formula *formula, const Literal *given, int count);

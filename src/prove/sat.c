@@ -327,6 +327,12 @@ void sat_prefer(Sat *sat, Literal literal)
     atom_of(sat, literal)->phase = !(literal & 1);
 }
 
+void sat_lead(Sat *sat, Literal literal)
+{
+    sat_prefer(sat, literal);
+    bump(sat, atom_of(sat, literal));
+}
+
 /* 1 1 2 1 1 2 4 ..., from the index 1. */
 static long luby(long index)
 {

@@ -24,6 +24,8 @@ Literal sat_variable(Sat *sat);
 void sat_clause(Sat *sat, const Literal *literals, int count);
 /* The search tries this value first. */
 void sat_prefer(Sat *sat, Literal literal);
+/* The same, and it chooses this variable before those that have not been led. */
+void sat_lead(Sat *sat, Literal literal);
 
 /* Is there an assignment in which the `given` literals hold? Unknown when the watch expires. */
 Answer sat_solve(Sat *sat, const Literal *given, int count, Watch *watch);

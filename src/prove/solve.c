@@ -9,7 +9,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "prove/cluster.h"
+#include "prove/nearby.h"
 
 /* The most pairs of constraints to try in one cluster. */
 enum { MOST_PAIRS = 4000 };
@@ -27,20 +27,6 @@ typedef struct {
     long double limit, size;
     Ints clause;
 } Combination;
-
-static bool is_met(const Formula *formula, const Constraint *constraint)
-{
-    long double sum = 0;
-    long double size = 0;
-    for (int k = 0; k < constraint->count; k++) {
-        const Column *column = &formula->columns.items[constraint->terms[k].column];
-        long double term = (long double)constraint->terms[k].value * column->value;
-        sum += term;
-        size += column->literal ? 0 : fabsl(term);
-    }
-    /* The reals of an exact point have been rounded. */
-    return sum <= constraint->limit + DBL_EPSILON * size;
-}
 
 static bool joins(const Column *column)
 {
@@ -94,8 +80,8 @@ static Clusters find_clusters(Formula *formula, Arena *scratch, bool by_role)
         if (roots[i] < 0)
             continue;
         roots[i] = root_of(parents, roots[i]);
-        if (numbers[roots[i]] ||
-            (by_role ? constraints[i].role == ROLE_PLAIN : is_met(formula, &constraints[i])))
+        if (numbers[roots[i]] || (by_role ? constraints[i].role == ROLE_PLAIN
+                                          : constraint_is_met(formula, &constraints[i])))
             continue;
         PUSH(scratch, clusters, ((Cluster){formula, scratch, .places = places}));
         numbers[roots[i]] = clusters.count;
@@ -196,7 +182,7 @@ static bool refute_plainly(const Cluster *cluster)
     bool refuted = false;
     for (int i = 0; i < cluster->members.count; i++) {
         const Constraint *a = &formula->constraints.items[cluster->members.items[i]];
-        if (is_met(formula, a))
+        if (constraint_is_met(formula, a))
             continue;
         bool done = refute_sum(cluster, &sum, a, 0, a);
         for (int k = 0; k < cluster->members.count && !done && pairs < MOST_PAIRS; k++, pairs++) {
@@ -223,7 +209,10 @@ static bool has_counted(const Cluster *cluster)
 
 static Answer decide(Cluster *cluster)
 {
-    Answer answer = cluster_solve(cluster);
+    Answer answer = nearby_solve(cluster);
+    if (answer != ANSWER_UNKNOWN)
+        return answer;
+    answer = cluster_solve(cluster);
     if (answer != ANSWER_YES || !cluster->relaxed)
         return answer;
     cluster->relaxed = false;
@@ -270,6 +259,6 @@ void formula_sharpen(Formula *formula)
     Arena *scratch = arena_child(formula->arena);
     Clusters clusters = find_clusters(formula, scratch, true);
     for (int i = 0; i < clusters.count; i++)
-        cluster_sharpen(&clusters.items[i]);
+        nearby_sharpen(&clusters.items[i]);
     arena_free(scratch);
 }

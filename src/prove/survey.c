@@ -136,20 +136,39 @@ static Literal has_truth(Formula *formula, Value value, int twice)
     return twice ? value.certainly : negated(value.possibly);
 }
 
-/* One step shows a value of each variable in it. The next is steered to values not yet seen. */
-static void note_step(const Steps *steps, Truths *truths)
+/* One step shows a value of each variable in it. Returns how many of those are new. `first` gets 1
+ * + twice the first value seen. */
+static int note_step(const Steps *steps, Truths *truths, int *first)
+{
+    int news = 0;
+    for (int i = 0; i < steps->context.mentioned.count; i++) {
+        int id = steps->context.mentioned.items[i];
+        if (steps->values[id].is_real)
+            continue;
+        int twice = (int)(2 * value_at(steps->formula, steps->values[id]));
+        news += first[id] && truths[id].feasible[twice] != ANSWER_YES;
+        truths[id].feasible[twice] = ANSWER_YES;
+        first[id] = first[id] ? first[id] : 1 + twice;
+    }
+    return news;
+}
+
+/* Steers the next step to some values not yet seen, and the rest back to where they began. Asking
+ * for all at once would run into each constraint that ties them together. */
+static void steer(const Steps *steps, const Truths *truths, const int *first, int wishes)
 {
     for (int i = 0; i < steps->context.mentioned.count; i++) {
         int id = steps->context.mentioned.items[i];
         Value value = steps->values[id];
         if (value.is_real)
             continue;
-        Answer *feasible = truths[id].feasible;
-        feasible[(int)(2 * value_at(steps->formula, value))] = ANSWER_YES;
-        if (feasible[0] == ANSWER_UNKNOWN)
-            sat_prefer(steps->formula->sat, negated(value.possibly));
-        else if (feasible[2] == ANSWER_UNKNOWN)
-            sat_prefer(steps->formula->sat, value.certainly);
+        int twice = 0;
+        while (twice < 3 && truths[id].feasible[twice] != ANSWER_UNKNOWN)
+            twice++;
+        if (twice == 3 || wishes-- <= 0)
+            twice = first[id] - 1;
+        sat_prefer(steps->formula->sat, value.possibly ^ (twice == 0));
+        sat_prefer(steps->formula->sat, value.certainly ^ (twice < 2));
     }
 }
 
@@ -159,6 +178,7 @@ const Truths *survey_variables(Survey *survey)
     const Variable *variables = steps->model->variables.items;
     int count = steps->model->variables.count;
     Truths *truths = NEW_ARRAY(survey->review.arena, Truths, count);
+    int *first = NEW_ARRAY(survey->review.arena, int, count);
     for (int id = 0; id < count; id++)
         for (int twice = 0; twice < 3 && variables[id].type != TYPE_REAL; twice++)
             if (twice != 1 || variables[id].type == TYPE_TERNARY)
@@ -173,7 +193,7 @@ const Truths *survey_variables(Survey *survey)
             Answer answer = truths[id].feasible[twice] = steps_decide(steps, goal);
             survey->review.open += answer == ANSWER_UNKNOWN;
             if (answer == ANSWER_YES)
-                note_step(steps, truths);
+                steer(steps, truths, first, 2 * note_step(steps, truths, first));
         }
     return truths;
 }

@@ -35,6 +35,25 @@ typedef struct {
     uint64_t mode_truths[MOST_CASES];
 } Analysis;
 
+/* An end of the range that lies at the far edge of a band moves to the threshold itself. */
+static Interval across_bands(const Family *family, Interval range)
+{
+    for (int i = 0; i < family->members.count; i++) {
+        Member member = family->members.items[i];
+        const Link *link = member.link;
+        if (link->kind != LINK_THRESHOLD)
+            continue;
+        double ends[2] = {link->sides[0].min / member.scale, link->sides[1].max / member.scale};
+        double edge = ends[!link->strict];
+        double far = ends[link->strict];
+        if (fabs(range.min - far) <= 1e-3 * (far - edge))
+            range.min = edge;
+        if (fabs(range.max - far) <= 1e-3 * (edge - far))
+            range.max = edge;
+    }
+    return range;
+}
+
 static void keep_case(void *data)
 {
     Analysis *analysis = data;
@@ -55,8 +74,8 @@ static void keep_case(void *data)
         return;
     range = (Interval){fmin(range.min, range.max), fmax(range.min, range.max)};
     analysis->truths[analysis->count] = truths;
-    analysis->ranges[analysis->count++] =
-        interval_within(range, interval_tidy(domain_range(analysis->domain, family->sum)));
+    range = interval_within(range, interval_tidy(domain_range(analysis->domain, family->sum)));
+    analysis->ranges[analysis->count++] = analysis->switches ? across_bands(family, range) : range;
 }
 
 static void find_modes(Analysis *analysis)

@@ -106,7 +106,7 @@ double side_coefficient(const LpRow *side, int column)
     return 0;
 }
 
-static bool is_numeric(Affine affine)
+bool affine_is_numeric(Affine affine)
 {
     bool numeric = isfinite(affine.constant);
     for (int i = 0; i < affine.count; i++)
@@ -192,7 +192,7 @@ static void read_threshold(Reader *reader, int index, int target)
     Affine sum =
         affine_of_sum(system->arena, reader->mld, compare->operands[0], reader->numbers_only);
     double eps = number_of(compare->constant, reader->numbers_only);
-    if (!is_numeric(sum) || isnan(eps))
+    if (!affine_is_numeric(sum) || isnan(eps))
         return;
     const char *name = system->columns.items[target].name;
     LpTerm term = name_sum(reader, sum, index, name);
@@ -228,7 +228,7 @@ static void read_switch(Reader *reader, int index, int target)
     const Mld *mld = reader->mld;
     const Item *item = &mld->model->items.items[index];
     Affine branches[2] = {read_branch(reader, item->otherwise), read_branch(reader, item->value)};
-    if (!is_numeric(branches[0]) || !is_numeric(branches[1]))
+    if (!affine_is_numeric(branches[0]) || !affine_is_numeric(branches[1]))
         return;
     const char *name = system->columns.items[target].name;
     Affine jump = affine_combine(system->arena, branches[1], -1, branches[0]);
@@ -306,7 +306,7 @@ static void read_rows(Reader *reader, int index, int target)
     for (int i = reader->first_row[index]; i >= 0; i = reader->next_row[i]) {
         const Row *row = &reader->mld->constraints.items[i];
         Affine value = affine_of_row(system->arena, row, reader->numbers_only);
-        if (!is_numeric(value))
+        if (!affine_is_numeric(value))
             continue;
         value.constant = system_whole_constant(system, value);
         if (target < 0 && joins_last(reader, index, value))
@@ -329,7 +329,7 @@ static void read_item(Reader *reader, int index)
         read_switch(reader, index, target);
     } else if (item->kind == ITEM_LINEAR) {
         Affine value = read_branch(reader, item->value);
-        if (is_numeric(value))
+        if (affine_is_numeric(value))
             add_equation(reader->system, target, value, index);
     } else {
         read_rows(reader, index, item->kind == ITEM_LOGIC ? target : -1);

@@ -88,6 +88,7 @@ Affine affine_of_column(Arena *arena, int column);
 /* A key for a Table that multiples of the same terms share. */
 const void *affine_direction(Arena *arena, Affine affine, size_t *length);
 double affine_value(Affine affine, const double *values);
+bool affine_is_numeric(Affine affine);
 /* Over the columns w. A coefficient with a symbol is NaN under `numbers_only`. */
 Affine affine_of_row(Arena *arena, const Row *row, bool numbers_only);
 Affine affine_of_sum(Arena *arena, const Mld *mld, const Expr *sum, bool numbers_only);

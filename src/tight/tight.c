@@ -4,7 +4,9 @@
  * hull costs a solver more at each node than it saves in nodes. */
 #include "tight/tight.h"
 
-#include "tight/family.h"
+#include "tight/logic.h"
+#include "tight/merge.h"
+#include "tight/substitution.h"
 
 /* A member of another scale would have its tolerances stretched by as much. */
 #define WIDEST_SCALE 1e3
@@ -85,11 +87,9 @@ static void add_row(Tightener *tightener, int item, Affine value)
 {
     if (repeats_logic(tightener, value))
         return;
-    Entry *entries = NEW_ARRAY(tightener->arena, Entry, value.count);
-    for (int i = 0; i < value.count; i++)
-        entries[i] = (Entry){value.terms[i].column, coef_number(value.terms[i].value)};
     Rows *rows = &tightener->rows[item];
-    Row row = {entries, value.count, coef_number(value.constant), item, rows->count + 1};
+    Row row =
+        row_of_affine(tightener->arena, value, (Row){.item = item, .subindex = rows->count + 1});
     PUSH(tightener->scratch, *rows, row);
 }
 
@@ -106,27 +106,39 @@ static bool rewrite(Tightener *tightener, const Family *family)
     return done;
 }
 
-/* The whole family if it can be, else its thresholds and its switches apart, else each alone. */
+static Family part_of(const Tightener *tightener, const Family *family, LinkKind kind)
+{
+    Family part = {.sum = family->sum};
+    for (int i = 0; i < family->members.count; i++)
+        if (family->members.items[i].link->kind == kind)
+            PUSH(tightener->scratch, part.members, family->members.items[i]);
+    return part;
+}
+
+/* Members of one kind: together if they can be, else each alone. */
+static void rewrite_part(Tightener *tightener, const Family *part)
+{
+    if (part->members.count > 1 && rewrite(tightener, part))
+        return;
+    for (int i = 0; i < part->members.count; i++) {
+        Member member = part->members.items[i];
+        Family single = {affine_scale(tightener->scratch, member.scale, part->sum),
+                         {&(Member){member.link, 1}, 1, 1}};
+        rewrite(tightener, &single);
+    }
+}
+
+/* The rows of a whole family leave the bands closed, so the thresholds always get rows of their
+ * own, which cut them out. */
 static void rewrite_family(Tightener *tightener, const Family *family)
 {
-    if ((1 || family->members.count == 1) &&
-        (rewrite(tightener, family) || family->members.count == 1))
-        return;
-    for (LinkKind kind = LINK_THRESHOLD; kind <= LINK_SWITCH; kind++) {
-        Family part = {.sum = family->sum};
-        for (int i = 0; i < family->members.count; i++)
-            if (family->members.items[i].link->kind == kind)
-                PUSH(tightener->scratch, part.members, family->members.items[i]);
-        if (1 && part.members.count > 1 && part.members.count < family->members.count &&
-            rewrite(tightener, &part))
-            continue;
-        for (int i = 0; i < part.members.count; i++) {
-            Member member = part.members.items[i];
-            Family single = {affine_scale(tightener->scratch, member.scale, family->sum),
-                             {&(Member){member.link, 1}, 1, 1}};
-            rewrite(tightener, &single);
-        }
-    }
+    Family thresholds = part_of(tightener, family, LINK_THRESHOLD);
+    Family switches = part_of(tightener, family, LINK_SWITCH);
+    bool whole =
+        thresholds.members.count > 0 && switches.members.count > 0 && rewrite(tightener, family);
+    rewrite_part(tightener, &thresholds);
+    if (!whole)
+        rewrite_part(tightener, &switches);
 }
 
 /* Branches that differ by a constant make an equation. */
@@ -152,6 +164,27 @@ static void rewrite_links(Tightener *tightener)
     }
     for (int i = 0; i < tightener->families.count; i++)
         rewrite_family(tightener, &tightener->families.items[i]);
+}
+
+/* The clauses of a definition follow each other. */
+static void rewrite_logic(Tightener *tightener)
+{
+    const System *system = tightener->system;
+    for (int first = 0, end = 0; first < system->links.count; first = end) {
+        const Link *link = &system->links.items[first];
+        while (end < system->links.count && system->links.items[end].item == link->item)
+            end++;
+        if (link->kind != LINK_ROW ||
+            tightener->classic->model->items.items[link->item].kind != ITEM_LOGIC)
+            continue;
+        Arena *arena = arena_child(tightener->scratch);
+        TightRows rows = {0};
+        tightener->rewritten[link->item] =
+            logic_rows(arena, tightener->domain, tightener->cases, link, end - first, &rows);
+        for (int i = 0; i < rows.count; i++)
+            add_row(tightener, link->item, rows.items[i].value);
+        arena_free(arena);
+    }
 }
 
 /* False when the model has no step at all. */
@@ -194,7 +227,8 @@ static void round_logic(Tightener *tightener, Rows *rows)
         Row *row = &rows->items[i];
         ItemKind kind = tightener->classic->model->items.items[row->item].kind;
         Affine value = affine_of_row(tightener->scratch, row, true);
-        if ((kind != ITEM_MUST && kind != ITEM_LOGIC) || isnan(value.constant))
+        if ((kind != ITEM_MUST && kind != ITEM_LOGIC) || tightener->rewritten[row->item] ||
+            !affine_is_numeric(value))
             continue;
         value.constant = system_whole_constant(tightener->system, value);
         row->constant = coef_number(value.constant);
@@ -219,6 +253,7 @@ static Rows merge_rows(const Tightener *tightener, Rows classic)
 
 Mld *mld_tighten(const Mld *classic)
 {
+    classic = mld_merge_repeats(classic);
     Arena *arena = classic->model->arena;
     Arena *scratch = arena_child(arena);
     Mld *tight = COPY_ARRAY(arena, classic, 1);
@@ -236,9 +271,11 @@ Mld *mld_tighten(const Mld *classic)
     if (classic->constraints.count > 0 && narrow_domain(&tightener)) {
         Rows rows = classic->constraints;
         rows.items = COPY_ARRAY(scratch, rows.items, rows.count);
+        rewrite_logic(&tightener);
         round_logic(&tightener, &rows);
         rewrite_links(&tightener);
         tight->constraints = merge_rows(&tightener, rows);
+        substitute_equations(tight, tightener.system);
         narrow_bounds(&tightener, tight);
     }
     arena_free(scratch);

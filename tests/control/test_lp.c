@@ -175,14 +175,6 @@ static bool narrow(void *data, LpNode *node)
     return !script->forbid_last || node->min[2] == 0;
 }
 
-static int separate(void *data, const LpNode *node, const LpRow **rows)
-{
-    (void)data;
-    (void)node;
-    (void)rows;
-    return 0;
-}
-
 static double improve(void *data, const LpNode *node)
 {
     (void)node;
@@ -202,7 +194,7 @@ static int branch(void *data, const LpNode *node, const int *columns, int count,
 
 static LpResult solve_steered(Script *script)
 {
-    LpSteering steering = {script, narrow, separate, improve, branch};
+    LpSteering steering = {script, narrow, improve, branch};
     return lp_solve(&script->lp, (LpOptions){.steering = &steering});
 }
 

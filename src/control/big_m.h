@@ -1,15 +1,12 @@
 /* The smallest big-M constants that a domain shows to be valid. */
-#ifndef MLDC_TIGHT_BIG_M_H
-#define MLDC_TIGHT_BIG_M_H
+#ifndef MLDC_CONTROL_BIG_M_H
+#define MLDC_CONTROL_BIG_M_H
 
 #include "tight/domain.h"
 
 /* Where a link's varying part lies while its condition has this truth value: a threshold's term, or
  * a switch's jump. The condition is open, and is so again afterwards. */
 Interval big_m_range(Domain *domain, const Link *link, bool truth);
-
-/* The same, from the box alone. */
-Interval big_m_span(const Domain *domain, const Link *link, bool truth);
 
 /* The terms of one of a link's sides, plus slope * its condition, lie in `range`. */
 typedef struct {

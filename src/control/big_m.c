@@ -5,7 +5,7 @@
  *
  * where for a switch the quantity is the jump f1 - f0. The classic rows bound f1 and f0 apart and
  * over the whole domain, which loses both what the branches share and what the condition says. */
-#include "tight/big_m.h"
+#include "control/big_m.h"
 
 static Affine varying_part(const Link *link)
 {
@@ -17,11 +17,6 @@ static Interval within_link(const Link *link, bool truth, Interval range)
     const LpRow *side = &link->sides[truth];
     Interval allowed = link->kind == LINK_SWITCH ? link->spread : (Interval){side->min, side->max};
     return interval_within(allowed, range);
-}
-
-Interval big_m_span(const Domain *domain, const Link *link, bool truth)
-{
-    return within_link(link, truth, domain_span(domain, varying_part(link)));
 }
 
 Interval big_m_range(Domain *domain, const Link *link, bool truth)
