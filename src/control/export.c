@@ -248,6 +248,10 @@ Outcome export_system(Query *query, const System *system, const char *path)
         return OUTCOME_UNDECIDED;
     if (!possible)
         report_warning(query->diagnostics, NO_SPAN, "the exported problem is infeasible");
+    /* Solvers take a bound such as 1e-27 for bad scaling. */
+    for (int j = 0; j < system->columns.count; j++)
+        domain->box[j] =
+            interval_within(system->columns.items[j].bounds, interval_tidy(domain->box[j], 1));
     Exporter exporter = {arena, {.arena = arena}, {.arena = arena}, .taken = {.arena = arena}};
     prepare(&exporter, system, formulate(arena, domain, STYLE_NAMED));
     (mps ? put_mps : put_lp)(&exporter, query->model->name);

@@ -367,9 +367,9 @@ static double tidy(double value, double size)
     return fabs(rounded - value) <= 2e-13 * size ? rounded : value;
 }
 
-Interval interval_tidy(Interval interval)
+Interval interval_tidy(Interval interval, double least_size)
 {
-    double size = fmax(fabs(interval.min), fabs(interval.max));
+    double size = fmax(fmax(fabs(interval.min), fabs(interval.max)), least_size);
     return isfinite(size) ? (Interval){tidy(interval.min, size), tidy(interval.max, size)}
                           : interval;
 }

@@ -65,7 +65,8 @@ static inline const LpRow *domain_side(const Domain *domain, const Link *link)
 Interval domain_span(const Domain *domain, Affine sum);
 /* The same, but also over each single row that holds and shares columns with the sum. */
 Interval domain_range(Domain *domain, Affine sum);
-/* Propagation leaves each end a hair outside. This turns 10.0000000000002 back into 10. */
-Interval interval_tidy(Interval interval);
+/* Propagation leaves each end a hair outside. This turns 10.0000000000002 back into 10. A hair is
+ * measured against the larger end, or against `least_size` if that is more. */
+Interval interval_tidy(Interval interval, double least_size);
 
 #endif

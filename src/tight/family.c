@@ -74,7 +74,7 @@ static void keep_case(void *data)
         return;
     range = (Interval){fmin(range.min, range.max), fmax(range.min, range.max)};
     analysis->truths[analysis->count] = truths;
-    range = interval_within(range, interval_tidy(domain_range(analysis->domain, family->sum)));
+    range = interval_within(range, interval_tidy(domain_range(analysis->domain, family->sum), 0));
     analysis->ranges[analysis->count++] = analysis->switches ? across_bands(family, range) : range;
 }
 

@@ -215,7 +215,7 @@ static void narrow_bounds(const Tightener *tightener, Mld *tight)
             range->max.symbol)
             continue;
         Interval known = {range->min.value, range->max.value};
-        known = interval_within(known, interval_tidy(tightener->domain->box[j]));
+        known = interval_within(known, interval_tidy(tightener->domain->box[j], 0));
         *range = (Range){coef_number(known.min), coef_number(known.max)};
     }
 }

@@ -230,9 +230,11 @@ static void sim_repeats_a_closed_loop(void **state)
     assert_status(
         run("mldc mpc '%s' --ref position=8 --steps 12 --csv --plot p.svg > a.csv", model), 0);
     assert_contains(read_file("p.svg"), "position (m)");
-    Run result = run("mldc sim '%s' --inputs a.csv --csv", model);
-    assert_status(result, 0);
-    assert_string_equal(result.out, read_file("a.csv"));
+    json_t *loop = ask("mpc '%s' --ref position=8 --steps 12", model);
+    json_t *simulated = ask("sim '%s' --inputs a.csv", model);
+    for (int step = 0; step <= 12; step++)
+        for (int i = 0; i < 3; i++)
+            assert_near(entry_in(simulated, "x", step, i), entry_in(loop, "x", step, i), 1e-12);
 }
 
 static void stops_at_the_time_limit(void **state)
@@ -240,7 +242,7 @@ static void stops_at_the_time_limit(void **state)
     (void)state;
     write_file("m.hys",
                "SYSTEM m { INTERFACE { STATE { REAL x [-1e4, 1e4]; } INPUT { BOOL b(40); } }\n"
-               "IMPLEMENTATION { CONTINUOUS { x = x + 2*sum(b) - 40; } } }");
+               "IMPLEMENTATION { CONTINUOUS { x = x + 2*sum((REAL b)) - 40; } } }");
     Run result = run("mldc mpc m.hys --horizon 30 --ref 1 --time-limit 0.2 --json");
     assert_status(result, 3);
     assert_contains(result.out, "time_limit");

@@ -15,6 +15,16 @@
 
 static const double INPUTS[] = {2, -3, 1, -2, 4, 1, 0, 1, 0, 1, 1, TRUTH_UNKNOWN, 0};
 
+/* The least value that the rows allow, or with a sign of -1 the greatest. NaN if there is none. */
+static double extreme(Lp rows, Reading reading, double sign)
+{
+    Lp lp = lp_copy(rows.arena, &rows);
+    for (int i = 0; i < reading.terms.count; i++)
+        lp.columns.items[reading.terms.items[i].column].cost += sign * reading.terms.items[i].value;
+    LpResult result = lp_solve(&lp, (LpOptions){0});
+    return result.status == LP_OPTIMAL ? sign * result.cost + reading.constant : NAN;
+}
+
 static bool means(const char *type, const char *expression, double expected, Constants constants)
 {
     Arena *arena = arena_child(test_arena());
@@ -30,10 +40,10 @@ static bool means(const char *type, const char *expression, double expected, Con
     StepProblem problem = step_problem(arena, compiled.mld, NULL);
     step_fix(&problem, values);
     Reading reading = step_reading(&problem, y, false);
-    double min = NAN;
-    double max = NAN;
-    bool good = step_range(&problem, &reading, &min, &max) && fabs(min - expected) < 1e-9 &&
-                fabs(max - expected) < 1e-9 && fabs(values[y] - expected) < 1e-12;
+    double min = extreme(problem.lp, reading, 1);
+    double max = extreme(problem.lp, reading, -1);
+    bool good = fabs(min - expected) < 1e-9 && fabs(max - expected) < 1e-9 &&
+                fabs(values[y] - expected) < 1e-12;
     if (!good)
         print_error("%s: expected %g; the evaluator gives %g, the rows [%g, %g]\n", expression,
                     expected, values[y], min, max);
