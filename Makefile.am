@@ -58,8 +58,8 @@ include src/mld/local.am
 include src/tight/local.am
 include src/emit/local.am
 include src/query/local.am
-include src/sim/local.am
 include src/prove/local.am
+include src/sim/local.am
 include src/control/local.am
 include src/api/local.am
 include src/cli/local.am

@@ -89,8 +89,9 @@ def textbook_program(mld: Json, problem: Json, start: list[float]) -> str:
                 bounds.append(f"{'-inf' if low is None else low} <= {name} <= "
                               f"{'+inf' if high is None else high}")
                 binaries += [name] * (variable["type"] == "b")
-    return "\n ".join(["Minimize", f"cost: {written(cost)}", "Subject To", *rows, "Bounds", *bounds,
-                       "General", *binaries]) + "\nEnd\n"
+    sections = [["Minimize", f"cost: {written(cost)}"], ["Subject To", *rows], ["Bounds", *bounds],
+                ["General", *binaries], ["End\n"]]
+    return "\n".join("\n ".join(lines) for lines in sections)
 
 
 def glpsol(path: Path) -> Result:
@@ -119,7 +120,9 @@ def mpc(mldc: str, model: list[str], problem: Json, start: list[float]) -> Resul
 
 def compare(title: str, pairs: list[tuple[Result, Result]]) -> float:
     """Prints and returns the speed-up. A `>` marks a baseline that met the time limit."""
-    for (expected, _), (cost, _) in pairs:
+    for (expected, seconds), (cost, _) in pairs:
+        if expected is None and seconds < TIME_LIMIT / 2:
+            sys.exit(f"{title}: the solver finds no optimum on the classic matrices")
         if cost is None or (expected is not None and abs(cost - expected) > 1e-4 * (1 + cost)):
             sys.exit(f"{title}: the optimum is {cost}, and on the classic matrices {expected}")
     before, after = (sum(pair[side][1] for pair in pairs) for side in (0, 1))

@@ -1,8 +1,8 @@
-/* Controls the cart of examples/control/cart.hys through libmldc: it compiles the model, proves the
+/* Controls the cart of examples/cart.hys through libmldc: it compiles the model, proves the
  * matrices, and then closes the loop itself.
  *
  *     cc library.c $(pkg-config --cflags --libs mldc) -o library
- *     ./library ../control/cart.hys
+ *     ./library ../cart.hys
  */
 #include <mldc.h>
 #include <stdio.h>

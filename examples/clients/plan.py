@@ -1,7 +1,7 @@
 #!/usr/bin/python3
 """Plan a model's inputs from mldc's JSON, with scipy.optimize.milp (SciPy 1.9 or later).
 
-    mldc examples/control/cart.hys -5 -o cart.json
+    mldc examples/cart.hys -5 -o cart.json
     python3 examples/clients/plan.py cart.json --horizon 8 position=8
 
 The plan leaves from the states' start values. It minimises the distance of the named states from

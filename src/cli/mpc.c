@@ -43,5 +43,5 @@ const Command MPC_COMMAND = {
         "given, whatever has a reference weighs 1. An infeasible problem has exit status 2, and\n"
         "the answer names the first step that cannot be taken.\n",
     .options = OPTIONS,
-    .example = "mldc mpc examples/control/cart.hys --ref position=8 --input-weight 0.1 --steps 20",
+    .example = "mldc mpc examples/cart.hys --ref position=8 --input-weight 0.1 --steps 20",
 };

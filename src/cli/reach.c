@@ -22,5 +22,5 @@ const Command REACH_COMMAND = {
         "through the statements. A state begins at its start attribute, unless --from reads it or\n"
         "it is declared with fixed = FALSE. An unreachable target has exit status 2.\n",
     .options = OPTIONS,
-    .example = "mldc reach examples/control/cart.hys --to 'position >= 8' --horizon 20",
+    .example = "mldc reach examples/cart.hys --to 'position >= 8' --horizon 20",
 };

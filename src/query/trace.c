@@ -69,13 +69,30 @@ typedef struct {
     int axes;
     int rows, columns;
     bool brief;
+    double *noise; /* by shown variable: a brief cell shows anything smaller as 0 */
 } Grid;
 
 enum { HEADER = -1 };
 
+/* Of a column's largest value. What a solver leaves in place of 0 is about a hundredth of this. */
+#define NOISE 1e-14
+
+static double *noise_of(const Trace *trace)
+{
+    double *noise = NEW_ARRAY(trace->arena, double, trace->shown.count);
+    for (int row = 0; row < trace->rows.count; row++) {
+        for (int i = 0; i < trace->shown.count; i++) {
+            double value = trace->rows.items[row][trace->shown.items[i]];
+            noise[i] = isfinite(value) ? fmax(noise[i], NOISE * fabs(value)) : noise[i];
+        }
+    }
+    return noise;
+}
+
 static Grid grid_of(const Trace *trace, bool brief)
 {
     Grid grid = {.trace = trace, .period = sample_period(trace->model), .brief = brief};
+    grid.noise = brief ? noise_of(trace) : NULL;
     grid.axes = grid.period > 0 ? 2 : 1;
     grid.columns = grid.axes + trace->shown.count;
     grid.rows = rows_with(trace, KIND_INPUT);
@@ -97,12 +114,19 @@ static void put_cell(Buffer *out, const Grid *grid, int row, int column)
     }
     int id = trace->shown.items[column - grid->axes];
     const Variable *variable = &trace->model->variables.items[id];
-    if (row == HEADER)
+    if (row == HEADER) {
         put_format(out, !grid->brief && strchr(variable->name, ',') ? "\"%s\"" : "%s",
                    variable->name);
-    else if (row < rows_with(trace, variable->kind) && !isnan(trace->rows.items[row][id]))
-        (grid->brief ? put_short_value : put_value)(out, variable->type,
-                                                    trace->rows.items[row][id]);
+        return;
+    }
+    double value = trace->rows.items[row][id];
+    if (row >= rows_with(trace, variable->kind) || isnan(value))
+        return;
+    if (grid->brief)
+        put_short_value(out, variable->type,
+                        fabs(value) < grid->noise[column - grid->axes] ? 0 : value);
+    else
+        put_value(out, variable->type, value);
 }
 
 void put_trace_table(Buffer *out, const Trace *trace)

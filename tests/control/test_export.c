@@ -31,8 +31,7 @@ static void check_solvers_agree(const char *arguments)
 
 static const char *cart(const char *arguments)
 {
-    return arena_printf(test_arena(), "'%s' %s", project_path("examples/control/cart.hys"),
-                        arguments);
+    return arena_printf(test_arena(), "'%s' %s", project_path("examples/cart.hys"), arguments);
 }
 
 static void other_solvers_find_the_same_optimum(void **state)

@@ -226,7 +226,7 @@ static void integral_action_removes_a_constant_disturbance(void **state)
 static void sim_repeats_a_closed_loop(void **state)
 {
     (void)state;
-    const char *model = project_path("examples/control/cart.hys");
+    const char *model = project_path("examples/cart.hys");
     assert_status(
         run("mldc mpc '%s' --ref position=8 --steps 12 --csv --plot p.svg > a.csv", model), 0);
     assert_contains(read_file("p.svg"), "position (m)");

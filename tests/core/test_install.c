@@ -32,8 +32,7 @@ static void a_client_builds_with_pkg_config_alone(void **state)
                    "export PKG_CONFIG_ALLOW_SYSTEM_CFLAGS=1 PKG_CONFIG_ALLOW_SYSTEM_LIBS=1\n"
                    "$CC $CFLAGS -std=c99 -Wall -Wextra -pedantic -Werror " STAGED(
                        "clients/library.c") " $(pkg-config --cflags --libs mldc) -o client\n"
-                                            "LD_LIBRARY_PATH=$lib ./client " STAGED(
-                                                "control/cart.hys"));
+                                            "LD_LIBRARY_PATH=$lib ./client " STAGED("cart.hys"));
     assert_status(result, 0);
     assert_contains(result.out, "A(1, 2) = 0.5\n");
     assert_contains(result.out, "proved");

@@ -22,10 +22,10 @@ static double number_after(const char *text, const char *mark)
 static void python_finds_the_optimum_of_mpc(void **state)
 {
     (void)state;
-    Run ours = run_beside_examples("mldc mpc examples/control/cart.hys --horizon 8 --ref 8,0,0 "
+    Run ours = run_beside_examples("mldc mpc examples/cart.hys --horizon 8 --ref 8,0,0 "
                                    "--state-weight 1,0,0 --input-weight 0 --json");
     Run theirs = run_beside_examples(
-        "mldc examples/control/cart.hys -5 -o cart.json && "
+        "mldc examples/cart.hys -5 -o cart.json && "
         "PATH=/usr/bin:$PATH python3 examples/clients/plan.py cart.json --horizon 8 position=8");
     assert_near(number_after(theirs.out, "cost "), number_after(ours.out, "\"cost\":"), 1e-3);
 }
