@@ -64,13 +64,15 @@ static int number_of(Merger *merger, const Expr *expr)
                find_or_put(&merger->shapes, key, (count + 2) * sizeof *key, next);
 }
 
-/* Without a band, two equal comparisons may differ on the threshold itself. */
+/* Without a band, two equal comparisons may differ on the threshold itself. That changes no step
+ * when they choose between the operands of an extremum, which agree there. */
 static bool is_function(const Item *item)
 {
     if (item->explicit_bounds[0] || item->explicit_bounds[1])
         return false;
     if (item->kind == ITEM_AD)
-        return !item->value->constant.symbol && item->value->constant.value > 0;
+        return item->rule == RULE_EXTREMUM ||
+               (!item->value->constant.symbol && item->value->constant.value > 0);
     return item->kind == ITEM_LOGIC || item->kind == ITEM_LINEAR || item->kind == ITEM_DA;
 }
 

@@ -92,6 +92,47 @@ static void symbols_and_explicit_bounds_keep_classic_rows(void **state)
                          classic->constraints.items[i].entries);
 }
 
+static void repeated_conditions_and_extrema_share_their_variables(void **state)
+{
+    (void)state;
+    const char *text =
+        model_with("", "DA { q = { IF x >= 1 & a THEN v }; r = { IF a & x >= 1 THEN x }; }\n"
+                       "LINEAR { p = abs(v) - 2*abs(v); } MUST { abs(v) >= 1; }");
+    const Mld *classic = must_compile(text).mld;
+    const Mld *tight = mld_tighten(classic);
+    /* Besides d and e: a threshold, a conjunction and a sign. Besides p, q and r: abs(v). */
+    assert_int_equal(tight->blocks[BLOCK_D].count, 2 + 3);
+    assert_int_equal(tight->blocks[BLOCK_Z].count, 3 + 1);
+    assert_true(classic->column_count > tight->column_count);
+    write_file("m.hys", text);
+    assert_status(run("mldc verify --form=tight m.hys"), 0);
+}
+
+static void ties_without_a_band_stay_apart(void **state)
+{
+    (void)state;
+    const Mld *classic =
+        must_compile(model_with("REAL MLD_epsilon = 0;", "DA { q = { IF x >= 1 THEN v }; "
+                                                         "r = { IF x >= 1 THEN x }; }"))
+            .mld;
+    assert_int_equal(mld_tighten(classic)->column_count, classic->column_count);
+}
+
+static void exclusive_operands_make_logic_an_equation(void **state)
+{
+    (void)state;
+    const Mld *classic = must_compile(model_with("", "LOGIC { d = a & ~b; } MUST { b -> a; }")).mld;
+    for (int tight = 0; tight <= 1; tight++) {
+        const Mld *mld = tight ? mld_tighten(classic) : classic;
+        Lp lp = step_program(test_arena(), mld);
+        LpColumn *columns = lp.columns.items;
+        for (int j = 2; j <= 3; j++)
+            columns[j].min = columns[j].max = 0.5;
+        columns[mld->column[variable_named(mld->model, "d")]].cost = -1;
+        assert_near(-lp_solve(&lp, (LpOptions){.relax = true}).cost, tight ? 0 : 0.5, 1e-9);
+    }
+}
+
 static void check_rows_are_numbered(const Mld *mld)
 {
     for (int i = 0; i < mld->constraints.count; i++) {
@@ -133,6 +174,9 @@ int main(void)
         cmocka_unit_test(exactly_one_gear_carries_the_whole_sum),
         cmocka_unit_test(constants_come_from_the_difference_of_the_branches),
         cmocka_unit_test(symbols_and_explicit_bounds_keep_classic_rows),
+        cmocka_unit_test(repeated_conditions_and_extrema_share_their_variables),
+        cmocka_unit_test(ties_without_a_band_stay_apart),
+        cmocka_unit_test(exclusive_operands_make_logic_an_equation),
         cmocka_unit_test(verify_proves_random_models),
         cmocka_unit_test(a_model_without_steps_keeps_its_rows),
     };
