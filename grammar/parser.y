@@ -58,7 +58,8 @@ static Node *group(Node *node, Span span)
 %nterm <Node *> declaring declarations declaration type declarators declarator typed declared
 %nterm <Node *> defining statements statement right branch
 %nterm <Node *> expression arrows conjunction comparison sum product unary power exponent
-%nterm <Node *> postfix primary matrix rows row arguments argument range
+%nterm <Node *> postfix
+%type <Node *> raised transposed reference primary matrix rows row arguments argument range
 %nterm <Sign> arrow relation adding multiplying raising
 
 %%
@@ -220,24 +221,33 @@ unary
     | '~' unary                         { $$ = NODE(NODE_NOT, @$, $2, NULL); }
     ;
 
-power
-    : postfix
-    | power raising exponent            { $$ = CHAIN(NODE_POWER, $1, $2, $3); }
+power : postfix | raised ;
+
+/* As in MATLAB, a transpose after an exponent turns the whole power. */
+raised
+    : power raising exponent            { $$ = CHAIN(NODE_POWER, $1, $2, $3); }
+    | raised QUOTE                      { $$ = NODE(NODE_TRANSPOSE, @$, $1, NULL); }
     ;
 
 exponent
-    : postfix
+    : reference
     | '-' exponent                      { $$ = NODE(NODE_NEGATE, @$, $2, NULL); }
     | '+' exponent                      { $$ = $2; }
     ;
 
-postfix
+postfix : reference | transposed ;
+
+transposed
+    : postfix QUOTE                     { $$ = NODE(NODE_TRANSPOSE, @$, $1, NULL); }
+    | transposed '(' arguments ')'      { $$ = HEAD(NODE_CALL, @$, $1, $3); }
+    ;
+
+reference
     : primary
-    | postfix '(' arguments ')'         { $$ = HEAD(NODE_CALL, @$, $1, $3); }
-    | postfix '.' NAME                  { $$ = NODE(NODE_MEMBER, @$, $1, $3); }
-    | postfix DOT                       { $$ = NODE(NODE_DOT, @$, $1, NULL); }
-    | postfix INTEG                     { $$ = NODE(NODE_INTEG, @$, $1, NULL); }
-    | postfix QUOTE                     { $$ = NODE(NODE_TRANSPOSE, @$, $1, NULL); }
+    | reference '(' arguments ')'       { $$ = HEAD(NODE_CALL, @$, $1, $3); }
+    | reference '.' NAME                { $$ = NODE(NODE_MEMBER, @$, $1, $3); }
+    | reference DOT                     { $$ = NODE(NODE_DOT, @$, $1, NULL); }
+    | reference INTEG                   { $$ = NODE(NODE_INTEG, @$, $1, NULL); }
     ;
 
 primary

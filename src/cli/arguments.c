@@ -67,6 +67,9 @@ static int add_output(Invocation *invocation, mldc_format format, const char *na
 {
     if (!*name)
         return usage_error(invocation, "an output needs a name");
+    const char *own_ending = strrchr(name, '.');
+    if (own_ending && strcmp(own_ending, ending) == 0)
+        ending = "";
     size_t size = strlen(name) + strlen(ending) + 1;
     char *path = malloc(size);
     mldc_output *outputs = path ? realloc(invocation->outputs,

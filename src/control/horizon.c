@@ -144,6 +144,22 @@ void horizon_open_bands(Horizon *horizon)
     }
 }
 
+bool horizon_close_bands(Horizon *horizon)
+{
+    bool any = false;
+    for (int i = 0; i < horizon->system.links.count; i++) {
+        Link *link = &horizon->system.links.items[i];
+        if (link->kind != LINK_THRESHOLD || link->sides[0].min <= link->sides[1].max)
+            continue;
+        any = true;
+        if (link->strict)
+            link->sides[1].max = link->sides[0].min;
+        else
+            link->sides[0].min = link->sides[1].max;
+    }
+    return any;
+}
+
 static double read_value(const Mld *mld, const double *columns, int variable)
 {
     int halves = mld->model->variables.items[variable].halves;

@@ -26,6 +26,11 @@ void horizon_price(Horizon *horizon, const char *name, Affine value, int step, P
 /* Call last. Where fixed values alone put a threshold inside its band, the rows would admit no
  * step although the statement has one. This opens the band there. */
 void horizon_open_bands(Horizon *horizon);
+/* Lets each threshold's sides meet, so that the system holds every step of the statements. False
+ * when there was no band to close. */
+bool horizon_close_bands(Horizon *horizon);
+
+#define THROUGH_A_BAND "through the band just past a threshold, whose width is MLD_epsilon"
 
 /* Between values by column and, for one step, by variable. Writing sets the inputs and the free
  * auxiliaries. */

@@ -22,6 +22,7 @@ typedef struct {
     /* When there is no plan: the step that cannot be taken, which is the horizon's end if only the
      * terminal constraint cannot be met; or -1 when that was not found out. */
     int blocked;
+    bool blocked_by_band;
     Plant *plant;         /* NULL when it is the model */
     const char *accident; /* how the plant left what the model admits, or NULL */
 } Controller;
@@ -63,6 +64,12 @@ static void find_blocked_step(Controller *controller, Arena *arena, Moment momen
         *(status == LP_OPTIMAL ? &possible : &impossible) = steps;
     }
     controller->blocked = moment.time + possible;
+    Horizon *horizon = possible < problem->horizon
+                           ? plan_beginning(arena, problem, moment, possible + 1)
+                           : plan_horizon(arena, problem, moment, 1);
+    controller->blocked_by_band =
+        horizon_close_bands(horizon) &&
+        search(arena, &horizon->system, (SearchOptions){watch, .first_point = true}).point;
 }
 
 /* The rest of the plan before, with its last inputs once more; at first, the inputs as they are. */
@@ -164,11 +171,12 @@ static const char *explain_infeasibility(const Controller *controller)
                            : "";
     if (step < 0)
         return arena_printf(arena, "%sno inputs keep to the constraints", when);
+    const char *unless = controller->blocked_by_band ? ", except " THROUGH_A_BAND : "";
     if (step == controller->time + controller->problem->horizon)
-        return arena_printf(arena, "%sthe terminal constraint cannot be met at step %d", when,
-                            step);
-    return arena_printf(arena, "%sno inputs keep to the constraints from step %d to step %d", when,
-                        step, step + 1);
+        return arena_printf(arena, "%sthe terminal constraint cannot be met at step %d%s", when,
+                            step, unless);
+    return arena_printf(arena, "%sno inputs keep to the constraints from step %d to step %d%s",
+                        when, step, step + 1, unless);
 }
 
 static void put_json(const Controller *controller, Outcome outcome)

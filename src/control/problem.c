@@ -75,11 +75,11 @@ static bool read_shape(Query *query, Problem *problem)
  * no weight at all, every state does. */
 static void weigh_references(const Query *query, Problem *problem)
 {
-    if (query_text(query, "state-weight") || query_text(query, "output-weight") ||
-        query_text(query, "terminal-weight"))
+    if (query_text(query, "state-weight") || query_text(query, "output-weight"))
         return;
     Ints tracked = joined(query->arena, problem->states, problem->outputs);
-    bool any = query_text(query, "input-weight") || query_text(query, "change-weight");
+    bool any = query_text(query, "input-weight") || query_text(query, "change-weight") ||
+               query_text(query, "terminal-weight");
     for (int i = 0; i < tracked.count; i++) {
         if (!isnan(problem_reference(problem, tracked.items[i], 0))) {
             problem->weights[tracked.items[i]] = 1;
@@ -243,8 +243,8 @@ double file_value(const Trace *file, int variable, int time)
 
 double problem_reference(const Problem *problem, int variable, int time)
 {
-    double value = file_value(problem->reference_file, variable, time);
-    return isnan(value) ? problem->references[variable] : value;
+    double value = problem->references[variable];
+    return isnan(value) ? file_value(problem->reference_file, variable, time) : value;
 }
 
 double resting_value(const Model *model, int input)

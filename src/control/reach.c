@@ -21,6 +21,7 @@ typedef struct {
     Trace *trace;
     int step; /* at which the target is being looked for */
     bool has_no_start;
+    int step_through_band; /* the first at which only a band keeps the target away, or -1 */
 } Reacher;
 
 static bool from_reads(const Reacher *reacher, int state)
@@ -49,15 +50,34 @@ static bool read_start(Reacher *reacher)
 }
 
 /* `target` is the step at which --to holds, or -1. */
-static Solution find_trace(Reacher *reacher, Arena *arena, int steps, int target, Horizon **made)
+static Horizon *pose(const Reacher *reacher, Arena *arena, int steps, int target)
 {
     Horizon *horizon = horizon_new(arena, reacher->dynamics, steps, (int[]){0, target});
     for (int i = 0; i < reacher->held.count; i++)
         horizon_fix(horizon, reacher->held.items[i], 0, reacher->start[reacher->held.items[i]]);
     horizon_open_bands(horizon);
-    *made = horizon;
+    return horizon;
+}
+
+static Solution find_trace(const Reacher *reacher, Arena *arena, const Horizon *horizon)
+{
     return search(arena, &horizon->system,
                   (SearchOptions){reacher->query->watch, .first_point = true});
+}
+
+/* Without the bands first. Mostly there is no trace even then, and one search settles both. */
+static Solution try_length(Reacher *reacher, Arena *arena, int steps, Horizon **horizon)
+{
+    *horizon = pose(reacher, arena, steps, reacher->step);
+    if (reacher->step_through_band >= 0 || !horizon_close_bands(*horizon))
+        return find_trace(reacher, arena, *horizon);
+    Solution relaxed = find_trace(reacher, arena, *horizon);
+    if (relaxed.status == LP_INFEASIBLE)
+        return relaxed;
+    if (relaxed.point)
+        reacher->step_through_band = reacher->step;
+    *horizon = pose(reacher, arena, steps, reacher->step);
+    return find_trace(reacher, arena, *horizon);
 }
 
 static Outcome keep_trace(Reacher *reacher, const Horizon *horizon, const double *point)
@@ -77,8 +97,8 @@ static Outcome try_lengths(Reacher *reacher)
     Query *query = reacher->query;
     const Condition *conditions = reacher->dynamics->conditions;
     int least = conditions[FROM].whole_step;
-    Horizon *horizon = NULL;
-    if (find_trace(reacher, query->arena, least, -1, &horizon).status == LP_INFEASIBLE) {
+    Horizon *horizon = pose(reacher, query->arena, least, -1);
+    if (find_trace(reacher, query->arena, horizon).status == LP_INFEASIBLE) {
         reacher->has_no_start = true;
         return OUTCOME_REFUTED;
     }
@@ -88,8 +108,7 @@ static Outcome try_lengths(Reacher *reacher)
             return OUTCOME_UNDECIDED;
         int steps = reacher->step + conditions[TO].whole_step;
         Arena *scratch = arena_child(query->arena);
-        Solution solution =
-            find_trace(reacher, scratch, steps > least ? steps : least, reacher->step, &horizon);
+        Solution solution = try_length(reacher, scratch, steps > least ? steps : least, &horizon);
         if (solution.status == LP_OPTIMAL)
             return keep_trace(reacher, horizon, solution.point);
         arena_free(scratch);
@@ -107,15 +126,19 @@ static const char *verdict_of(const Reacher *reacher, Outcome outcome)
     if (outcome == OUTCOME_UNDECIDED)
         return arena_printf(arena, "undecided: the target is not reached before step %d",
                             reacher->step);
-    const char *verdict = reacher->has_no_start
-                              ? "unreachable: no initial state meets --from"
-                              : arena_printf(arena, "unreachable within %d step%s",
-                                             reacher->horizon, reacher->horizon == 1 ? "" : "s");
-    if (reacher->held.count == 0)
+    const char *verdict =
+        reacher->has_no_start
+            ? "unreachable: no initial state meets --from"
+            : arena_printf(arena, "unreachable within %d step%s inside the bounds",
+                           reacher->horizon, reacher->horizon == 1 ? "" : "s");
+    if (reacher->held.count > 0)
+        verdict = arena_printf(arena, "%s, with the initial value%s of %s fixed", verdict,
+                               reacher->held.count == 1 ? "" : "s",
+                               list_names(arena, reacher->query->model, reacher->held));
+    if (reacher->step_through_band < 0)
         return verdict;
-    return arena_printf(arena, "%s, with the initial value%s of %s fixed", verdict,
-                        reacher->held.count == 1 ? "" : "s",
-                        list_names(arena, reacher->query->model, reacher->held));
+    return arena_printf(arena, "%s; at step %d it can be met " THROUGH_A_BAND, verdict,
+                        reacher->step_through_band);
 }
 
 static void put_answer(const Reacher *reacher, Outcome outcome)
@@ -147,7 +170,7 @@ static Outcome answer_reach(Query *query)
         report_hint(query->diagnostics, "give it as a condition, as in --to 'level >= 5'");
         return OUTCOME_ERROR;
     }
-    Reacher reacher = {.query = query, .horizon = DEFAULT_HORIZON};
+    Reacher reacher = {.query = query, .horizon = DEFAULT_HORIZON, .step_through_band = -1};
     reacher.trace = trace_new(query->arena, query->model);
     reacher.dynamics = dynamics_new(query, (const char *const[]){"from", "to"}, 2);
     if (!reacher.dynamics || !query_int(query, "horizon", 0, MOST_HORIZON, &reacher.horizon) ||

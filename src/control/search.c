@@ -5,6 +5,7 @@
 
 #include <string.h>
 
+#include "control/magnify.h"
 #include "control/rollout.h"
 #include "control/steering.h"
 #include "tight/cases.h"
@@ -106,22 +107,48 @@ static LpStatus attempt(Arena *arena, Steered *steered, Style style, SearchOptio
                                                                             : result.status;
 }
 
-Solution search(Arena *arena, const System *system, SearchOptions options)
+static Solution search_in(Arena *arena, Domain *domain, bool possible, SearchOptions options)
 {
+    const System *system = domain->system;
     Incumbent incumbent = {INFINITY, NEW_ARRAY(arena, double, system->columns.count)};
-    Arena *scratch = arena_child(arena);
     if (options.guess)
-        incumbent_try(&incumbent, system,
-                      COPY_ARRAY(scratch, options.guess, system->columns.count));
-    bool possible = false;
-    Domain *domain = search_domain(scratch, system, options.watch, &possible);
+        incumbent_try(&incumbent, system, COPY_ARRAY(arena, options.guess, system->columns.count));
     Steered steered = {.domain = domain, .incumbent = &incumbent};
     LpStatus status = LP_INFEASIBLE;
     if (possible || isfinite(incumbent.cost))
-        status = attempt(scratch, &steered, STYLE_HULL, options);
+        status = attempt(arena, &steered, STYLE_HULL, options);
     if (status == LP_FAILED)
-        status = attempt(scratch, &steered, STYLE_NAMED, options);
-    arena_free(scratch);
+        status = attempt(arena, &steered, STYLE_NAMED, options);
     bool found = isfinite(incumbent.cost);
     return (Solution){status, incumbent.cost, found ? incumbent.point : NULL, steered.nodes};
+}
+
+static Solution search_magnified(Arena *arena, const Magnified *magnified, SearchOptions options)
+{
+    int count = magnified->system.columns.count;
+    double *guess = options.guess ? COPY_ARRAY(arena, options.guess, count) : NULL;
+    for (int j = 0; guess && j < count; j++)
+        guess[j] *= magnified->factors[j];
+    options.guess = guess;
+    bool possible = false;
+    Domain *domain = search_domain(arena, &magnified->system, options.watch, &possible);
+    Solution solution = search_in(arena, domain, possible, options);
+    for (int j = 0; solution.point && j < count; j++)
+        solution.point[j] /= magnified->factors[j];
+    solution.cost /= magnified->cost_factor;
+    return solution;
+}
+
+Solution search(Arena *arena, const System *system, SearchOptions options)
+{
+    Arena *scratch = arena_child(arena);
+    bool possible = false;
+    Domain *domain = search_domain(scratch, system, options.watch, &possible);
+    const Magnified *magnified = magnify(scratch, domain);
+    Solution solution = magnified ? search_magnified(scratch, magnified, options)
+                                  : search_in(scratch, domain, possible, options);
+    if (solution.point)
+        solution.point = COPY_ARRAY(arena, solution.point, system->columns.count);
+    arena_free(scratch);
+    return solution;
 }

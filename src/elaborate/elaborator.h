@@ -212,6 +212,8 @@ Value evaluate_comparison(Elaborator *elaborator, const Node *node);
 Value evaluate_cast(Elaborator *elaborator, const Node *node);
 /* Where one BOOL is wanted, and a comparison of arrays means all of its entries. */
 Value evaluate_condition(Elaborator *elaborator, const Node *node);
+/* The same for IF and WHEN, where an array may come of it. */
+Value evaluate_selection(Elaborator *elaborator, const Node *node);
 /* Folds a value's entries from `first` on with AND or OR. */
 const Expr *join_cells(Elaborator *elaborator, ExprKind kind, const Cell *first, int count);
 

@@ -115,6 +115,16 @@ static const Item *rival_of(const Elaborator *elaborator, int id)
     return definition < 0 ? NULL : &elaborator->model->items.items[definition];
 }
 
+/* A derivative that no longer moves its state can still be read, as an auxiliary. */
+static void detach_rate(Elaborator *elaborator, Item item)
+{
+    Variable *rate = variable_at(elaborator, item.target);
+    rate->kind = KIND_AUX;
+    rate->owner = -1;
+    item.kind = ITEM_LINEAR;
+    model_add_item(elaborator->model, item);
+}
+
 static void define(Elaborator *elaborator, const Equation *equation, int entry, Item item)
 {
     item.target = target_of(equation, entry);
@@ -126,8 +136,12 @@ static void define(Elaborator *elaborator, const Equation *equation, int entry, 
     }
     const Item *rival = rival_of(elaborator, item.target);
     bool update = item.kind == ITEM_UPDATE || item.kind == ITEM_DERIVATIVE;
-    if (rival && update && rival->statement->instance != item.statement->instance)
-        return; /* only a parent can have reached this state, and its update holds */
+    if (rival && update && rival->statement->instance != item.statement->instance) {
+        /* Only a parent can have reached this state, and its update holds. */
+        if (item.kind == ITEM_DERIVATIVE && rival->kind == ITEM_UPDATE)
+            detach_rate(elaborator, item);
+        return;
+    }
     if (rival) {
         Span first = rival->statement->span;
         hint(elaborator, "it is first defined at %s:%d", first.source->name, span_line(first));
@@ -178,7 +192,7 @@ static void elaborate_switch(Elaborator *elaborator, const Equation *equation)
         hint(elaborator, "an equation with no condition belongs in LINEAR");
         fail(elaborator, right, "a DA item is written z = { IF d THEN a ELSE b };");
     }
-    Value conditions = evaluate_condition(elaborator, right->first);
+    Value conditions = evaluate_selection(elaborator, right->first);
     require_shape(elaborator, equation, right->first, conditions);
     const Node *nodes[2] = {right->first->next, right->first->next->next};
     Item item = {.kind = ITEM_DA};
@@ -271,6 +285,10 @@ static bool defer_connection(Elaborator *elaborator, const Equation *equation, i
         other.expr->kind != EXPR_VARIABLE || other.expr->type != type || !coef_is(other.coef, 1) ||
         (!is_port(elaborator, target) && !is_port(elaborator, other.expr->variable)))
         return false;
+    /* One's own output gets its value in OUTPUT, so here it can only hand that on to an input. */
+    if (variable_at(elaborator, target)->kind == KIND_OUTPUT &&
+        elaborator->facts.items[other.expr->variable].role != KIND_INPUT)
+        return false;
     Connection connection = {{target, other.expr->variable}, equation->statement};
     PUSH(elaborator->arena, elaborator->connections, connection);
     return true;
@@ -356,7 +374,7 @@ void elaborate_reset(Elaborator *elaborator, const Node *node, const Statement *
                  state->name);
     }
     Value values = evaluate_side(elaborator, &equation, equation.right);
-    Value conditions = evaluate_condition(elaborator, node->last);
+    Value conditions = evaluate_selection(elaborator, node->last);
     require_shape(elaborator, &equation, node->last, conditions);
     for (int i = 0; i < value_count(equation.targets); i++)
         model_add_item(elaborator->model,

@@ -197,6 +197,33 @@ static Value evaluate_conjuncts(Elaborator *elaborator, const Node *node, bool *
     return result;
 }
 
+/* Whether two entries of a Boolean array come from different entries of one comparison. */
+static bool compares_by_entry(const Expr *first, const Expr *second)
+{
+    if (first == second || first->kind != second->kind || first->count != second->count)
+        return false;
+    if (first->kind == EXPR_COMPARE)
+        return true;
+    for (int i = 0; i < first->count; i++)
+        if (compares_by_entry(first->operands[i], second->operands[i]))
+            return true;
+    return false;
+}
+
+Value evaluate_selection(Elaborator *elaborator, const Node *node)
+{
+    Value value = evaluate_condition(elaborator, node);
+    if (value_count(value) > 1 && node->kind != NODE_MATRIX &&
+        compares_by_entry(value.cells[0].expr, value.cells[1].expr)) {
+        report_warning(elaborator->diagnostics, node->span,
+                       "this condition selects entry by entry, whereas a comparison by itself "
+                       "would mean all of its entries");
+        report_hint(elaborator->diagnostics,
+                    "say which is meant: write all(...), or name the comparison as a BOOL array");
+    }
+    return value;
+}
+
 Value evaluate_condition(Elaborator *elaborator, const Node *node)
 {
     bool compared = false;

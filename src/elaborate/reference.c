@@ -85,10 +85,12 @@ static Value evaluate_name(Elaborator *elaborator, const Node *node)
 
 static Pick pick_by_truth(Elaborator *elaborator, const Node *index, Value value, int size)
 {
-    if (size != 3 || value_count(value) != 1) {
+    if (value_count(value) != 1)
+        fail(elaborator, index, "the %s index '%s' must be a scalar, not %dx%d",
+             type_name(value.type), quote(elaborator, index), value.rows, value.columns);
+    if (size != 3) {
         hint(elaborator, "an array is declared with that dimension as in REAL gain(TERNARY)");
-        fail(elaborator, index,
-             "the %s index '%s' must be a scalar, and needs a dimension of size 3, not %d",
+        fail(elaborator, index, "the %s index '%s' needs a dimension of size 3, not %d",
              type_name(value.type), quote(elaborator, index), size);
     }
     const Expr *truth = value.cells[0].expr;

@@ -219,7 +219,9 @@ static void bind_declaration(Elaborator *elaborator, Scope *scope, const Declari
 {
     bool parameters = section->kind == BINDING_PARAMETER;
     if (declaration->kind == NODE_SETTING) {
-        if (!parameters || declaration->first->kind != NODE_MEMBER)
+        const Node *set = declaration->first;
+        bool entry = parameters && set->kind == NODE_CALL && set->first->kind == NODE_MEMBER;
+        if (!entry && (!parameters || set->kind != NODE_MEMBER))
             complain(elaborator, declaration->span,
                      "a declaration starts with its type: REAL, BOOL or TERNARY");
         return;

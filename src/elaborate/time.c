@@ -147,11 +147,21 @@ static void expand_aliases(Elaborator *elaborator, Ints order)
     }
 }
 
+static void forget_detached_rates(Elaborator *elaborator)
+{
+    for (int id = 0; id < elaborator->model->variables.count; id++) {
+        Variable *state = variable_at(elaborator, id);
+        if (state->rate >= 0 && variable_at(elaborator, state->rate)->kind != KIND_RATE)
+            state->rate = -1;
+    }
+}
+
 void finish_derivatives(Elaborator *elaborator, Ints alias_order)
 {
     Model *model = elaborator->model;
     const Variable *first = NULL;
     elaborator->scope = NULL;
+    forget_detached_rates(elaborator);
     for (int id = 0; id < model->variables.count; id++) {
         const Variable *rate = variable_at(elaborator, id);
         if (rate->kind != KIND_RATE)

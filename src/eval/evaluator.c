@@ -288,6 +288,8 @@ bool evaluator_out_of_range(const Model *model, int variable, double value)
 {
     Range bounds = model->variables.items[variable].bounds;
     double error = rounding_error(model->epsilon.value, 2 * fabs(value));
+    double size = fmax(fabs(bounds.min.value), fabs(bounds.max.value));
+    error = size > 0 ? fmin(error, 1e-6 * size) : error;
     return value < bounds.min.value - error || value > bounds.max.value + error;
 }
 

@@ -13,6 +13,9 @@ typedef enum { METHOD_PLAIN, METHOD_SCALED, METHOD_PRIMAL, METHOD_COUNT } Method
 LpStatus engine_solve(const Lp *lp, const LpOptions *options, Method method, double *point,
                       bool *found);
 
+/* A power of two for each row and column, to measure it in. False when the problem needs none. */
+bool choose_units(const Lp *lp, double *row_units, double *column_units);
+
 /* The same problem in whole numbers, which GLPK's rational arithmetic reads without rounding. Its
  * column j is 2^shifts[j] times that of `lp`. False when a number would overflow. */
 bool make_whole(const Lp *lp, Lp *whole, int *shifts);

@@ -32,6 +32,8 @@ typedef struct {
     Lp whole; /* for rational arithmetic, with its shifts; else they are NULL */
     int *shifts;
 
+    double *row_units, *column_units; /* or both NULL */
+
     double *point;
     bool found;
     LpStatus status;
@@ -126,6 +128,21 @@ static void load_problem(Engine *engine)
             glp_set_col_kind(engine->problem, j + 1, GLP_IV);
 }
 
+/* Returns the largest. */
+static double load_units(const Engine *engine)
+{
+    double largest = 1;
+    for (int i = 0; engine->row_units && i < engine->lp->rows.count; i++) {
+        glp_set_rii(engine->problem, i + 1, 1 / engine->row_units[i]);
+        largest = fmax(largest, engine->row_units[i]);
+    }
+    for (int j = 0; engine->column_units && j < engine->lp->columns.count; j++) {
+        glp_set_sjj(engine->problem, j + 1, engine->column_units[j]);
+        largest = fmax(largest, engine->column_units[j]);
+    }
+    return largest;
+}
+
 static int milliseconds_left(const Watch *watch)
 {
     double left = watch ? 1000 * (watch->deadline - watch_now()) : INFINITY;
@@ -140,6 +157,13 @@ static void keep_point(Engine *engine, double (*value_of)(glp_prob *, int))
     engine->found = true;
 }
 
+static bool misses_rows(Engine *engine)
+{
+    keep_point(engine, glp_get_col_prim);
+    engine->found = false;
+    return lp_violation(engine->lp, engine->point) > 1e-7;
+}
+
 static LpStatus solve_relaxation(Engine *engine)
 {
     glp_prob *problem = engine->problem;
@@ -150,7 +174,9 @@ static LpStatus solve_relaxation(Engine *engine)
     settings.meth = engine->method == METHOD_PRIMAL ? GLP_PRIMAL : GLP_DUALP;
     double size = engine->lp->rows.count + engine->lp->columns.count;
     settings.it_lim = (int)fmin(10000 + 200 * size, INT_MAX);
-    /* Scaling also scales the tolerances, past the band's width, so it is only a second resort. */
+    double widest_unit = load_units(engine);
+    /* This scaling widens the tolerances by no one knows how much, so it is only a second resort.
+     */
     if (engine->method == METHOD_SCALED)
         glp_scale_prob(problem, GLP_SF_GM | GLP_SF_EQ | GLP_SF_2N);
 
@@ -158,6 +184,11 @@ static LpStatus solve_relaxation(Engine *engine)
     if (!failure && glp_get_status(problem) == GLP_INFEAS) {
         /* The dual has no point, which leaves open whether the problem has one. */
         settings.meth = GLP_PRIMAL;
+        failure = glp_simplex(problem, &settings);
+    }
+    if (!failure && widest_unit > 1 && glp_get_num_int(problem) == 0 &&
+        glp_get_status(problem) == GLP_OPT && misses_rows(engine)) {
+        settings.tol_bnd = fmax(settings.tol_bnd / widest_unit, 1e-13);
         failure = glp_simplex(problem, &settings);
     }
     if (engine->shifts) {
@@ -343,6 +374,11 @@ LpStatus engine_solve(const Lp *lp, const LpOptions *options, Method method, dou
         engine.shifts = NEW_ARRAY(scratch, int, lp->columns.count);
         if (!make_whole(lp, &engine.whole, engine.shifts))
             return LP_FAILED;
+    } else if (method != METHOD_SCALED) {
+        engine.row_units = NEW_ARRAY(scratch, double, lp->rows.count);
+        engine.column_units = NEW_ARRAY(scratch, double, lp->columns.count);
+        if (!choose_units(lp, engine.row_units, engine.column_units))
+            engine.row_units = engine.column_units = NULL;
     }
     if (options->steering) {
         engine.node.min = NEW_ARRAY(scratch, double, lp->columns.count);

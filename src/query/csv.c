@@ -98,6 +98,10 @@ static void check_axis(CsvReader *reader, Arena *scratch, Field field, int colum
         return;
     double gap = value - reader->previous[column];
     reader->previous[column] = value;
+    if (isnan(gap) && counts_steps && value != 0)
+        report_warning(reader->query->diagnostics, field.span,
+                       "'%s' starts at %.6g, but the first row is taken as step 0",
+                       reader->header.record.fields.items[column].text, value);
     if (isnan(gap))
         return;
     if (!counts_steps && reader->period == 0)

@@ -69,6 +69,22 @@ static bool assign_all(const VectorReader *reader, Ints targets, Strings pieces,
     return true;
 }
 
+/* Rows would suggest another order than that of a matrix's entries. */
+static bool order_is_clear(const VectorReader *reader, Ints targets, const char *text)
+{
+    const Query *query = reader->query;
+    for (int i = 0; strchr(text, ';') && strchr(text, ',') && i < targets.count; i++) {
+        const char *name = query->model->variables.items[targets.items[i]].name;
+        if (!strchr(name, ','))
+            continue;
+        report_error(query->diagnostics, NO_SPAN,
+                     "%sgive the entries of the matrix '%s' column by column, without ';'",
+                     reader->place, array_name(query->arena, name));
+        return false;
+    }
+    return true;
+}
+
 static void report_stranger(const Query *query, const char *place, const char *name, Ints found,
                             Ints candidates)
 {
@@ -82,6 +98,8 @@ static void report_stranger(const Query *query, const char *place, const char *n
     const char *near = found.count ? NULL : nearest_variable(query->arena, model, candidates, name);
     if (near)
         report_hint(query->diagnostics, "did you mean '%s'?", near);
+    else if (candidates.count == 0)
+        report_hint(query->diagnostics, "the model has no variable that this option takes");
     else
         report_hint(query->diagnostics, "the names here are: %s",
                     list_names(query->arena, model, candidates));
@@ -109,15 +127,9 @@ static bool read_pair(VectorReader *reader, const char *pair)
     }
     table_put_name(&reader->given, name, 0);
 
-    /* Rows would suggest another order than that of the entries. */
     const char *text = equals + 1;
-    const char *first = query->model->variables.items[targets.items[0]].name;
-    if (strchr(text, ';') && strchr(first, ',')) {
-        report_error(query->diagnostics, NO_SPAN,
-                     "%sgive the entries of the matrix '%s' column by column, without ';'",
-                     reader->place, name);
+    if (!order_is_clear(reader, targets, text))
         return false;
-    }
     if (!*text)
         return assign(reader, targets.items[0], text);
     return assign_all(reader, targets, split_vector(query->arena, text), *text != '[');
@@ -142,7 +154,8 @@ bool query_vector(Query *query, const char *name, Ints variables, bool weights, 
     for (int i = 0; i < texts.count; i++) {
         Strings pieces = split_vector(arena, texts.items[i]);
         bool pairs = strchr(texts.items[i], '=');
-        if (!pairs && !assign_all(&reader, variables, pieces, weights))
+        if (!pairs && (!order_is_clear(&reader, variables, texts.items[i]) ||
+                       !assign_all(&reader, variables, pieces, weights)))
             return false;
         reader.given = (Table){.arena = arena};
         for (int k = 0; pairs && k < pieces.count; k++)

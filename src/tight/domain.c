@@ -369,7 +369,7 @@ static double tidy(double value, double size)
 
 Interval interval_tidy(Interval interval, double least_size)
 {
-    double size = fmax(fmax(fabs(interval.min), fabs(interval.max)), least_size);
+    double size = fmax(interval_size(interval), least_size);
     return isfinite(size) ? (Interval){tidy(interval.min, size), tidy(interval.max, size)}
                           : interval;
 }

@@ -17,6 +17,8 @@ typedef struct {
 int system_add_column(System *system, const char *name, Interval bounds, int step)
 {
     Quantity column = {.name = name, .bounds = bounds, .step = step, .price = {.peak = -1}};
+    column.series = system->columns.count;
+    column.largest = interval_size(bounds);
     PUSH(system->arena, system->columns, column);
     return system->columns.count - 1;
 }

@@ -35,6 +35,8 @@ typedef struct {
     Interval bounds; /* as declared or asked for; never derived */
     bool binary;
     int step;
+    int series;     /* the first column that holds this quantity, at any step */
+    double largest; /* by the model's bounds, which fixing the column does not change */
     Price price;
 } Quantity;
 
@@ -113,6 +115,11 @@ static inline double price_at(Price price, double value)
 {
     double excess = value - price.anchor;
     return excess > 0 ? price.above * excess : -price.below * excess;
+}
+
+static inline double interval_size(Interval a)
+{
+    return fmax(fabs(a.min), fabs(a.max));
 }
 
 static inline Interval interval_meet(Interval a, Interval b)

@@ -44,6 +44,7 @@ static void weights_have_defaults(void **state)
     write_models();
     assert_near(optimum(ask("mpc pair.hys --horizon 1 --x0 3,2")), 4, CLOSE);
     assert_near(optimum(ask("mpc pair.hys --horizon 1 --x0 3,2 --ref b=0")), 1, CLOSE);
+    assert_near(optimum(ask("mpc walk.hys --ref 3 --horizon 3 --terminal-weight 10")), 3, CLOSE);
 }
 
 static void infinity_norm(void **state)
@@ -223,6 +224,34 @@ static void integral_action_removes_a_constant_disturbance(void **state)
     assert_near(entry_in(answer, "u", 59, 0), 0.8 + 0.5, 1e-5);
 }
 
+static void an_option_overrides_a_file_of_references(void **state)
+{
+    (void)state;
+    write_models();
+    write_file("r.csv", "step,x\n1,5\n2,5\n");
+    Run result = run("mldc mpc walk.hys --horizon 2 --ref 2 --reference r.csv");
+    assert_contains(result.out, "optimal: cost 1\n");
+    assert_contains(result.err, "'step' starts at 1, but the first row is taken as step 0");
+}
+
+static void a_band_in_the_way_is_named(void **state)
+{
+    (void)state;
+    write_file("m.hys", "SYSTEM m { INTERFACE { STATE { REAL x [-5, 5], n [0, 50]; }\n"
+                        "INPUT { REAL u [0.4, 0.5]; } } IMPLEMENTATION { AUX { REAL z; }\n"
+                        "DA { z = { IF x >= 0 THEN 0.5*x ELSE 0.1*x }; }\n"
+                        "CONTINUOUS { x = z + 1e-8*u - 1e-8; n = n + 1; } } }");
+    Run result = run("mldc mpc m.hys --x0 x=-0.5 --horizon 9");
+    assert_status(result, 2);
+    assert_contains(result.out, "from step 6 to step 7, except through the band");
+    result = run("mldc reach m.hys --x0 x=-0.5 --to 'n >= 8'");
+    assert_status(result, 2);
+    assert_contains(result.out, "at step 8 it can be met through the band");
+    assert_status(run("mldc reach m.hys --x0 x=-0.5 --to 'n >= 6'"), 0);
+    assert_lacks(run("mldc reach m.hys --x0 x=-0.5 --to 'n >= 11'").out, "band");
+    assert_lacks(run("mldc mpc m.hys --x0 x=1,n=48").out, "band");
+}
+
 static void sim_repeats_a_closed_loop(void **state)
 {
     (void)state;
@@ -300,6 +329,8 @@ int main(void)
         cmocka_unit_test(free_auxiliaries_and_loops),
         cmocka_unit_test(explicit_bounds_cut_steps_as_in_the_rows),
         cmocka_unit_test(integral_action_removes_a_constant_disturbance),
+        cmocka_unit_test(an_option_overrides_a_file_of_references),
+        cmocka_unit_test(a_band_in_the_way_is_named),
         cmocka_unit_test(sim_repeats_a_closed_loop),
         cmocka_unit_test(stops_at_the_time_limit),
         cmocka_unit_test(refuses_bad_settings),

@@ -17,6 +17,7 @@ static void each_spelling_writes_the_same_file(void **state)
     static const char *const spellings[] = {
         "-it.hys -mout -5",
         "-i t.hys -m out -5a",
+        "t.hys -mout.m -5",
         "--input=t.hys --MLDoutput=out --allow-B5-D5",
         "compile -5 --output out.m -- t.hys",
         "-5 -a -o out.m < t.hys",

@@ -54,6 +54,14 @@ static void the_parents_update_replaces_the_instances(void **state)
     (void)state;
     write_plant("", "LINEAR { A.inflow = u; B.inflow = u; } CONTINUOUS { B.level = A.k + 7; }");
     assert_next("", "3,7.5");
+    write_plant("", "LINEAR { A.inflow = u; B.inflow = A.outflow; } CONTINUOUS { A.level = 7; }");
+    write_file("tank.hys",
+               "SYSTEM tank { INTERFACE { STATE { REAL level [0, 10]; }\n"
+               "INPUT { REAL inflow; } OUTPUT { REAL outflow; }\n"
+               "PARAMETER { REAL MLD_Ts = 1; } } IMPLEMENTATION {\n"
+               "OUTPUT { outflow = 3*level'dot; } CONTINUOUS { level'dot = inflow; } } }");
+    assert_next("", "1,7,5"); /* after the time */
+    assert_status(run("mldc verify plant.hys && mldc unroll -5 plant.hys | mldc -5"), 0);
 }
 
 static void own_variables_come_first_then_instances_depth_first(void **state)
@@ -98,6 +106,8 @@ static void misuse_of_an_instance_is_named(void **state)
     assert_refused("PARAMETER { A.level = 1; }", "", "'A.level' is not a parameter");
     assert_refused("PARAMETER { A.k = 1; A.k = 2; }", "", "'A.k' is set twice");
     assert_refused("PARAMETER { A.k(1) = 1; }", "", "is set as a whole");
+    assert_lacks(run("mldc plant.hys -5").err, "starts with its type");
+    assert_refused("OUTPUT { REAL y; }", "LINEAR { y = A.outflow; }", "it is defined in OUTPUT");
     assert_refused("", "LINEAR { A.outflow = B.outflow; }", "each have a value already");
     assert_refused("", "LINEAR { A.inflow = u; A.inflow = 2*u; }", "defined twice");
 }

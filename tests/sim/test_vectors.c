@@ -45,6 +45,7 @@ static void bad_vectors(void **state)
         {"--x0=h=inf", "'h' needs a number"},
         {"--x0 'M=[1,2]'", "2 values are given for 4 variables"},
         {"--x0 'M=[1,2;3,4]'", "column by column"},
+        {"--x0 '[1,2;3,4]'", "column by column"},
         {"--x0=h=6", "the initial value 6 of 'h' is outside its bounds [1, 5]"},
         {"--u=h=2", "'h' is a state, which cannot be given here"},
         {"--show=onn", "did you mean 'on'?"},

@@ -1,0 +1,65 @@
+/* GLPK's tolerances are absolute. Left alone, it overlooks a heater of a million watts whose every
+ * watt adds 1e-7 degrees, and calls the result optimal or infeasible. So wide columns and rows are
+ * given larger units, in which each spans about the same. That widens the tolerance on their
+ * bounds, which lp_solve makes up for when it checks a point. */
+#include <math.h>
+
+#include "lp/engine.h"
+
+/* Up to this width, a slope that GLPK takes for 0 adds up to nothing that matters. */
+#define HARMLESS_WIDTH 256.0
+#define SCALED_WIDTH 16.0
+/* GLPK divides all costs if one is much larger, and would then overlook the others. */
+#define LARGEST_COST 512.0
+
+/* The least power of two, from 1, that is no less than `ratio`. */
+static double unit_for(double ratio)
+{
+    return ratio > 1 && isfinite(ratio) ? exp2(ceil(log2(ratio))) : 1;
+}
+
+static double width_of(const LpColumn *column)
+{
+    return column->max - column->min;
+}
+
+static double row_width(const Lp *lp, const LpRow *row)
+{
+    double widest = 0;
+    for (int k = 0; k < row->count; k++) {
+        double width = width_of(&lp->columns.items[row->terms[k].column]);
+        widest = isfinite(width) ? fmax(widest, width * fabs(row->terms[k].value)) : widest;
+    }
+    return widest;
+}
+
+/* A column without bounds counts as wide enough to move its rows by their scaled width. */
+static void guess_widths(const Lp *lp, const double *row_units, double *widths)
+{
+    for (int j = 0; j < lp->columns.count; j++)
+        widths[j] = width_of(&lp->columns.items[j]);
+    for (int i = 0; i < lp->rows.count; i++) {
+        for (int k = 0; k < lp->rows.items[i].count; k++) {
+            LpTerm term = lp->rows.items[i].terms[k];
+            if (isinf(width_of(&lp->columns.items[term.column])))
+                widths[term.column] =
+                    fmin(widths[term.column], SCALED_WIDTH * row_units[i] / fabs(term.value));
+        }
+    }
+}
+
+bool choose_units(const Lp *lp, double *row_units, double *column_units)
+{
+    for (int i = 0; i < lp->rows.count; i++)
+        row_units[i] = unit_for(row_width(lp, &lp->rows.items[i]) / SCALED_WIDTH);
+    guess_widths(lp, row_units, column_units);
+    bool needed = false;
+    for (int j = 0; j < lp->columns.count; j++) {
+        const LpColumn *column = &lp->columns.items[j];
+        double width = column->integer || isinf(column_units[j]) ? 0 : column_units[j];
+        needed = needed || width > HARMLESS_WIDTH;
+        column_units[j] =
+            unit_for(fmin(width / SCALED_WIDTH, LARGEST_COST / 2 / fabs(column->cost)));
+    }
+    return needed;
+}
