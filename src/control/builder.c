@@ -8,6 +8,7 @@
 void builder_add(Builder *builder, double scale, Affine value)
 {
     builder->constant += scale * value.constant;
+    builder->size += fabs(scale * value.constant);
     for (int i = 0; i < value.count; i++)
         PUSH(builder->arena, builder->sum,
              ((LpTerm){value.terms[i].column, scale * value.terms[i].value}));
@@ -19,7 +20,7 @@ static Affine end_sum(Builder *builder)
     Affine sum = {builder->sum.items, lp_merge_terms(builder->sum.items, builder->sum.count),
                   builder->constant};
     builder->sum.count = 0;
-    builder->constant = 0;
+    builder->constant = builder->size = 0;
     return sum;
 }
 
@@ -33,6 +34,7 @@ Affine builder_take(Builder *builder)
 void builder_row(Builder *builder, Label label, Interval range)
 {
     Lp *lp = &builder->result->lp;
+    double size = builder->size;
     Affine sum = end_sum(builder);
     LpTerm *terms = builder->sum.items;
     Interval span = {0, 0};
@@ -47,7 +49,8 @@ void builder_row(Builder *builder, Label label, Interval range)
         span = (Interval){span.min + term.min, span.max + term.max};
         terms[kept++] = terms[i];
     }
-    double tolerance = (kept > 0 ? NEGLIGIBLE : FEASIBILITY) + 1e-12 * fabs(sum.constant);
+    double tolerance =
+        (kept > 0 ? NEGLIGIBLE : FEASIBILITY) + 1e-12 * fmax(size, fabs(sum.constant));
     range = (Interval){range.min - sum.constant, range.max - sum.constant};
     bool implied_min = span.min >= range.min - tolerance;
     bool implied_max = span.max <= range.max + tolerance;

@@ -19,6 +19,7 @@ typedef struct {
     int portion;     /* the case of a hull that is being written, from 1 */
     LpTerms sum;     /* being gathered, over the program's columns */
     double constant;
+    double size; /* of the constants that went into it, which may have cancelled */
 } Builder;
 
 /* Adds to the sum being gathered. */

@@ -75,9 +75,9 @@ static bool choose_factors(const Magnifier *magnifier)
     double largest_cost = 0;
     for (int j = 0; j < system->columns.count; j++) {
         Price price = system->columns.items[j].price;
-        if (!is_peak[j] && !price_is_zero(price))
-            largest_cost =
-                fmax(largest_cost, fmax(price.below, price.above) * *size_of(magnifier, j));
+        double size = isfinite(*size_of(magnifier, j)) ? *size_of(magnifier, j) : 1;
+        if (!is_peak[j])
+            largest_cost = fmax(largest_cost, fmax(price.below, price.above) * size);
     }
     result->cost_factor = factor_for(largest_cost);
     bool any = result->cost_factor != 1;

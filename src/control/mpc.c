@@ -66,7 +66,7 @@ static void find_blocked_step(Controller *controller, Arena *arena, Moment momen
     controller->blocked = moment.time + possible;
     Horizon *horizon = possible < problem->horizon
                            ? plan_beginning(arena, problem, moment, possible + 1)
-                           : plan_horizon(arena, problem, moment, 1);
+                           : plan_horizon(arena, problem, moment);
     controller->blocked_by_band =
         horizon_close_bands(horizon) &&
         search(arena, &horizon->system, (SearchOptions){watch, .first_point = true}).point;
@@ -95,7 +95,7 @@ static Outcome make_plan(Controller *controller, Arena *arena, const Trace **pla
     Query *query = controller->query;
     const Problem *problem = controller->problem;
     Moment moment = moment_of(arena, controller);
-    const Horizon *horizon = plan_horizon(arena, problem, moment, plan_cost_unit(problem));
+    const Horizon *horizon = plan_horizon(arena, problem, moment);
     SearchOptions options = {query->watch, .gap = problem->gap};
     options.guess = guess_from(arena, horizon, *plan, moment, problem->model->variables.count);
     Solution solution = search(arena, &horizon->system, options);
@@ -282,7 +282,7 @@ static Outcome answer_mpc(Query *query)
     const char *path = query_text(query, "export");
     if (path) {
         Moment moment = {0, problem->start};
-        return export_system(query, &plan_horizon(query->arena, problem, moment, 1)->system, path);
+        return export_system(query, &plan_horizon(query->arena, problem, moment)->system, path);
     }
     Controller controller = {query, problem, evaluator_new(query->arena, query->model),
                              trace_new(query->arena, query->model), .blocked = -1};

@@ -42,7 +42,6 @@ typedef struct {
     Arena *arena;
     const Problem *problem;
     Moment moment;
-    double unit;
     Horizon *horizon;
 } Planner;
 
@@ -79,7 +78,7 @@ static void price_term(const Planner *planner, Term term, int step, bool last)
     }
     for (int i = 0; i < variables.count; i++) {
         int id = variables.items[i];
-        double weight = weights[id] / planner->unit;
+        double weight = weights[id];
         if (weight == 0)
             continue;
         double anchor =
@@ -96,7 +95,7 @@ static void price_soft_bounds(const Planner *planner, Term term, int step)
     Ints variables = variables_of(problem, term);
     for (int i = 0; term != TERM_CHANGES && i < variables.count; i++) {
         int id = variables.items[i];
-        double price = problem->soft[id] / planner->unit;
+        double price = problem->soft[id];
         if (price > 0 && isfinite(problem->min[id]))
             horizon_price(planner->horizon, name_with(planner, id, ".low"),
                           value_of(planner, term, id, step), step,
@@ -146,9 +145,9 @@ Horizon *plan_beginning(Arena *arena, const Problem *problem, Moment moment, int
     return constrained(arena, problem, moment, steps, -1);
 }
 
-Horizon *plan_horizon(Arena *arena, const Problem *problem, Moment moment, double unit)
+Horizon *plan_horizon(Arena *arena, const Problem *problem, Moment moment)
 {
-    Planner planner = {arena, problem, moment, unit,
+    Planner planner = {arena, problem, moment,
                        constrained(arena, problem, moment, problem->horizon, problem->horizon)};
     for (int step = 0; step < problem->horizon; step++)
         for (Term term = 0; term < TERM_COUNT; term++)
@@ -157,15 +156,6 @@ Horizon *plan_horizon(Arena *arena, const Problem *problem, Moment moment, doubl
         for (Term term = 0; term < TERM_COUNT; term++)
             price_soft_bounds(&planner, term, step_of(term, step));
     return planner.horizon;
-}
-
-double plan_cost_unit(const Problem *problem)
-{
-    double largest = 0;
-    for (int i = 0; i < problem->model->variables.count; i++)
-        largest = fmax(fmax(largest, problem->weights[i]),
-                       fmax(problem->terminal_weights[i], problem->change_weights[i]));
-    return largest > 0 && (largest < 0.1 || largest > 1e4) ? exp2(ceil(log2(largest))) : 1;
 }
 
 static double term_cost(const Problem *problem, const Trace *trace, Term term, int step, bool last)

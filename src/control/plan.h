@@ -9,13 +9,10 @@ typedef struct {
     const double *values; /* the states now, and the inputs of the step before */
 } Moment;
 
-/* Its costs are in this unit. */
-Horizon *plan_horizon(Arena *arena, const Problem *problem, Moment moment, double unit);
+Horizon *plan_horizon(Arena *arena, const Problem *problem, Moment moment);
 /* The constraints of the first steps alone, with no cost and no terminal constraint. */
 Horizon *plan_beginning(Arena *arena, const Problem *problem, Moment moment, int steps);
 
-/* A unit in which the weights are not lost in the solver's tolerances. */
-double plan_cost_unit(const Problem *problem);
 /* Of a trace from time 0. In a closed loop the last states have no terminal weight. */
 double plan_cost(const Problem *problem, const Trace *trace);
 

@@ -1,6 +1,7 @@
 /* Bounds are carried along the horizon, a formulation is made from them, and GLPK's branch and cut
  * solves it. The best point is then solved once more with its binaries fixed, in rows that hold no
- * big-M constant and no derived bound, so that the answer owes nothing to their tolerances. */
+ * big-M constant and no tight derived bound, so that the answer owes nothing to their tolerances.
+ */
 #include "control/search.h"
 
 #include <string.h>
@@ -58,19 +59,26 @@ Domain *search_domain(Arena *arena, const System *system, Watch *watch, bool *po
 }
 
 /* The best point with the binaries of this one, which it replaces. INFINITY if there is none. */
-static double polish(Arena *arena, const System *system, double *point)
+static double polish(Arena *arena, const Domain *derived, double *point)
 {
     Arena *scratch = arena_child(arena);
+    const System *system = derived->system;
     Domain *domain = domain_new(scratch, system);
     domain_undo(domain, 0);
-    for (int j = 0; j < system->columns.count; j++)
+    for (int j = 0; j < system->columns.count; j++) {
+        /* Bounds this far out never hold a point back, but tell the solver a column's scale. */
+        double far = 2 * interval_size(derived->box[j]) + 1;
+        domain->box[j] = interval_meet(domain->box[j], (Interval){-far, far});
         if (system->columns.items[j].binary)
             domain->box[j].min = domain->box[j].max = point[j] > 0.5;
+    }
     const Formulation *formulation = formulate(scratch, domain, STYLE_COMPACT);
     LpResult result = lp_solve(&formulation->lp, (LpOptions){.relax = true});
     double cost = INFINITY;
     if (result.status == LP_OPTIMAL) {
         formulation_read(formulation, system, result.point, point);
+        for (int j = 0; j < system->columns.count; j++)
+            point[j] = interval_clamp(system->columns.items[j].bounds, point[j]);
         cost = point_cost(system, point);
     }
     arena_free(scratch);
@@ -91,7 +99,7 @@ static LpStatus attempt(Arena *arena, Steered *steered, Style style, SearchOptio
     if (result.point && result.cost < incumbent->cost) {
         double *point = NEW_ARRAY(scratch, double, system->columns.count);
         formulation_read(formulation, system, result.point, point);
-        double cost = polish(scratch, system, point);
+        double cost = polish(scratch, steered->domain, point);
         if (cost < incumbent->cost) {
             incumbent->cost = cost;
             memcpy(incumbent->point, point, (size_t)system->columns.count * sizeof *point);
@@ -99,7 +107,7 @@ static LpStatus attempt(Arena *arena, Steered *steered, Style style, SearchOptio
         if (result.status == LP_OPTIMAL && !(cost <= result.cost + 1e-5 * (1 + fabs(result.cost))))
             result.status = LP_FAILED;
     } else if (isfinite(incumbent->cost)) {
-        incumbent->cost = fmin(incumbent->cost, polish(scratch, system, incumbent->point));
+        incumbent->cost = fmin(incumbent->cost, polish(scratch, steered->domain, incumbent->point));
     }
     arena_free(scratch);
     bool found = isfinite(incumbent->cost);

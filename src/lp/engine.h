@@ -13,8 +13,16 @@ typedef enum { METHOD_PLAIN, METHOD_SCALED, METHOD_PRIMAL, METHOD_COUNT } Method
 LpStatus engine_solve(const Lp *lp, const LpOptions *options, Method method, double *point,
                       bool *found);
 
-/* A power of two for each row and column, to measure it in. False when the problem needs none. */
-bool choose_units(const Lp *lp, double *row_units, double *column_units);
+/* The same problem with its wide rows and columns in larger units, which are powers of two. */
+typedef struct {
+    Lp lp;
+    double *units; /* by column; 1 for an integer */
+    double largest_unit;
+} Scaled;
+
+Scaled scale_down(Arena *arena, const Lp *lp);
+/* With every unit 1. */
+Scaled unscaled(Arena *arena, const Lp *lp);
 
 /* The same problem in whole numbers, which GLPK's rational arithmetic reads without rounding. Its
  * column j is 2^shifts[j] times that of `lp`. False when a number would overflow. */

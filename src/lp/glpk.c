@@ -21,6 +21,9 @@ enum {
     MOST_WARNINGS = 200,
 };
 
+/* Below this, rounding in a problem's own numbers would make it infeasible. */
+#define LEAST_TOLERANCE 1e-10
+
 typedef struct {
     const Lp *lp;
     const LpOptions *options;
@@ -32,7 +35,7 @@ typedef struct {
     Lp whole; /* for rational arithmetic, with its shifts; else they are NULL */
     int *shifts;
 
-    double *row_units, *column_units; /* or both NULL */
+    Scaled scaled; /* what GLPK is given */
 
     double *point;
     bool found;
@@ -122,25 +125,10 @@ static void load_problem(Engine *engine)
     glp_add_cols(engine->problem, lp->columns.count + 1);
     glp_add_rows(engine->problem, lp->rows.count + 1);
     glp_set_obj_coef(engine->problem, lp->columns.count + 1, 1);
-    load_numbers(engine, lp);
+    load_numbers(engine, &engine->scaled.lp);
     for (int j = 0; j < lp->columns.count && !engine->options->relax; j++)
         if (lp->columns.items[j].integer)
             glp_set_col_kind(engine->problem, j + 1, GLP_IV);
-}
-
-/* Returns the largest. */
-static double load_units(const Engine *engine)
-{
-    double largest = 1;
-    for (int i = 0; engine->row_units && i < engine->lp->rows.count; i++) {
-        glp_set_rii(engine->problem, i + 1, 1 / engine->row_units[i]);
-        largest = fmax(largest, engine->row_units[i]);
-    }
-    for (int j = 0; engine->column_units && j < engine->lp->columns.count; j++) {
-        glp_set_sjj(engine->problem, j + 1, engine->column_units[j]);
-        largest = fmax(largest, engine->column_units[j]);
-    }
-    return largest;
 }
 
 static int milliseconds_left(const Watch *watch)
@@ -152,8 +140,8 @@ static int milliseconds_left(const Watch *watch)
 static void keep_point(Engine *engine, double (*value_of)(glp_prob *, int))
 {
     for (int j = 0; j < engine->lp->columns.count; j++)
-        engine->point[j] =
-            ldexp(value_of(engine->problem, j + 1), engine->shifts ? -engine->shifts[j] : 0);
+        engine->point[j] = ldexp(value_of(engine->problem, j + 1) * engine->scaled.units[j],
+                                 engine->shifts ? -engine->shifts[j] : 0);
     engine->found = true;
 }
 
@@ -174,7 +162,6 @@ static LpStatus solve_relaxation(Engine *engine)
     settings.meth = engine->method == METHOD_PRIMAL ? GLP_PRIMAL : GLP_DUALP;
     double size = engine->lp->rows.count + engine->lp->columns.count;
     settings.it_lim = (int)fmin(10000 + 200 * size, INT_MAX);
-    double widest_unit = load_units(engine);
     /* This scaling widens the tolerances by no one knows how much, so it is only a second resort.
      */
     if (engine->method == METHOD_SCALED)
@@ -186,9 +173,9 @@ static LpStatus solve_relaxation(Engine *engine)
         settings.meth = GLP_PRIMAL;
         failure = glp_simplex(problem, &settings);
     }
-    if (!failure && widest_unit > 1 && glp_get_num_int(problem) == 0 &&
+    if (!failure && engine->scaled.largest_unit > 1 && glp_get_num_int(problem) == 0 &&
         glp_get_status(problem) == GLP_OPT && misses_rows(engine)) {
-        settings.tol_bnd = fmax(settings.tol_bnd / widest_unit, 1e-13);
+        settings.tol_bnd = fmax(settings.tol_bnd / engine->scaled.largest_unit, LEAST_TOLERANCE);
         failure = glp_simplex(problem, &settings);
     }
     if (engine->shifts) {
@@ -237,20 +224,22 @@ static void narrow_node(Engine *engine)
     node->parent_column = branch.column;
     node->parent_value = branch.value;
     node->parent_cost = branch.cost;
+    const double *units = engine->scaled.units;
     for (int j = 0; j < engine->lp->columns.count; j++) {
-        node->min[j] = plain_bound(glp_get_col_lb(problem, j + 1));
-        node->max[j] = plain_bound(glp_get_col_ub(problem, j + 1));
+        node->min[j] = plain_bound(glp_get_col_lb(problem, j + 1)) * units[j];
+        node->max[j] = plain_bound(glp_get_col_ub(problem, j + 1)) * units[j];
     }
     if (!steering->narrow(steering->data, node)) {
         /* GLPK has no call to drop a node. It finds this row impossible before its first pivot. */
         glp_set_row_bnds(problem, engine->lp->rows.count + 1, GLP_FX, 1e30, 1e30);
         return;
     }
-    for (int j = 0; j < engine->lp->columns.count; j++)
-        if (node->min[j] > glp_get_col_lb(problem, j + 1) ||
-            node->max[j] < glp_get_col_ub(problem, j + 1))
-            glp_set_col_bnds(problem, j + 1, bound_type(node->min[j], node->max[j]), node->min[j],
-                             node->max[j]);
+    for (int j = 0; j < engine->lp->columns.count; j++) {
+        double min = node->min[j] / units[j];
+        double max = node->max[j] / units[j];
+        if (min > glp_get_col_lb(problem, j + 1) || max < glp_get_col_ub(problem, j + 1))
+            glp_set_col_bnds(problem, j + 1, bound_type(min, max), min, max);
+    }
 }
 
 /* GLPK takes a point on trust and reads only its cost, which the extra column supplies. */
@@ -258,7 +247,7 @@ static void improve_node(Engine *engine)
 {
     const LpSteering *steering = engine->options->steering;
     for (int j = 0; j < engine->lp->columns.count; j++)
-        engine->relaxed[j] = glp_get_col_prim(engine->problem, j + 1);
+        engine->relaxed[j] = glp_get_col_prim(engine->problem, j + 1) * engine->scaled.units[j];
     engine->node.cost = glp_get_obj_val(engine->problem);
     double cost = steering->improve(steering->data, &engine->node);
     if (cost < engine->offered) {
@@ -374,12 +363,8 @@ LpStatus engine_solve(const Lp *lp, const LpOptions *options, Method method, dou
         engine.shifts = NEW_ARRAY(scratch, int, lp->columns.count);
         if (!make_whole(lp, &engine.whole, engine.shifts))
             return LP_FAILED;
-    } else if (method != METHOD_SCALED) {
-        engine.row_units = NEW_ARRAY(scratch, double, lp->rows.count);
-        engine.column_units = NEW_ARRAY(scratch, double, lp->columns.count);
-        if (!choose_units(lp, engine.row_units, engine.column_units))
-            engine.row_units = engine.column_units = NULL;
     }
+    engine.scaled = engine.shifts ? unscaled(scratch, lp) : scale_down(scratch, lp);
     if (options->steering) {
         engine.node.min = NEW_ARRAY(scratch, double, lp->columns.count);
         engine.node.max = NEW_ARRAY(scratch, double, lp->columns.count);

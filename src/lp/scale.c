@@ -1,7 +1,8 @@
 /* GLPK's tolerances are absolute. Left alone, it overlooks a heater of a million watts whose every
  * watt adds 1e-7 degrees, and calls the result optimal or infeasible. So wide columns and rows are
  * given larger units, in which each spans about the same. That widens the tolerance on their
- * bounds, which lp_solve makes up for when it checks a point. */
+ * bounds, which is made up for when a point is checked. GLPK's own scale factors would not do,
+ * since its branching ignores them. */
 #include <math.h>
 
 #include "lp/engine.h"
@@ -48,7 +49,8 @@ static void guess_widths(const Lp *lp, const double *row_units, double *widths)
     }
 }
 
-bool choose_units(const Lp *lp, double *row_units, double *column_units)
+/* False when the problem needs none. */
+static bool choose_units(const Lp *lp, double *row_units, double *column_units)
 {
     for (int i = 0; i < lp->rows.count; i++)
         row_units[i] = unit_for(row_width(lp, &lp->rows.items[i]) / SCALED_WIDTH);
@@ -62,4 +64,39 @@ bool choose_units(const Lp *lp, double *row_units, double *column_units)
             unit_for(fmin(width / SCALED_WIDTH, LARGEST_COST / 2 / fabs(column->cost)));
     }
     return needed;
+}
+
+Scaled unscaled(Arena *arena, const Lp *lp)
+{
+    Scaled scaled = {*lp, NEW_ARRAY(arena, double, lp->columns.count), 1};
+    for (int j = 0; j < lp->columns.count; j++)
+        scaled.units[j] = 1;
+    return scaled;
+}
+
+Scaled scale_down(Arena *arena, const Lp *lp)
+{
+    double *row_units = NEW_ARRAY(arena, double, lp->rows.count);
+    double *units = NEW_ARRAY(arena, double, lp->columns.count);
+    if (!choose_units(lp, row_units, units))
+        return unscaled(arena, lp);
+    Scaled scaled = {lp_copy(arena, lp), units, 1};
+    for (int j = 0; j < lp->columns.count; j++) {
+        LpColumn *column = &scaled.lp.columns.items[j];
+        *column = (LpColumn){column->min / units[j], column->max / units[j],
+                             column->cost * units[j], column->integer};
+        scaled.largest_unit = fmax(scaled.largest_unit, units[j]);
+    }
+    for (int i = 0; i < lp->rows.count; i++) {
+        LpRow row = lp->rows.items[i];
+        LpTerm *terms = NEW_ARRAY(arena, LpTerm, row.count);
+        for (int k = 0; k < row.count; k++) {
+            int j = row.terms[k].column;
+            terms[k] = (LpTerm){j, row.terms[k].value * units[j] / row_units[i]};
+        }
+        scaled.lp.rows.items[i] =
+            (LpRow){terms, row.count, row.min / row_units[i], row.max / row_units[i]};
+        scaled.largest_unit = fmax(scaled.largest_unit, row_units[i]);
+    }
+    return scaled;
 }

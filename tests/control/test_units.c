@@ -44,6 +44,30 @@ static void optima_and_traces_are_the_same_in_all_units(void **state)
     }
 }
 
+/* Two thresholds on an input of a million units, with optima on the edges of their bands. */
+static void a_wide_input_loses_no_branch(void **state)
+{
+    (void)state;
+    write_file(
+        "m.hys",
+        "SYSTEM m { INTERFACE { STATE { REAL x [-1e6*s, 1e6*s], y [-1e6*s, 1e6*s]; BOOL on; }\n"
+        "INPUT { REAL u [-s, s], v [0, 1]; BOOL b; } PARAMETER { REAL s; } }\n"
+        "IMPLEMENTATION { AUX { REAL p, q; } DA {\n"
+        "p = { IF on & u/s >= 0.19 THEN 0.23*s*v - 0.45*y - 0.07*u ELSE -0.02*y };\n"
+        "q = { IF b | u/s >= 0.33 THEN (0.24*x - 0.49*y - 0.05*u)/s + 0.78 }; }\n"
+        "CONTINUOUS { x = 0.5*x + p; y = 0.6*y + s*(q - 0.28*v) - 0.2*u + 0.24*x; }\n"
+        "AUTOMATA { on = b | x/s >= -0.2; } } }");
+    double plain = 0;
+    for (int power = 0; power <= 8; power++) {
+        double s = pow(10, power);
+        double cost = optimum(ask("mpc m.hys -Ds=%g --horizon 6 --x0=%g,%g,0 --ref y=%g "
+                                  "--state-weight %g,%g,0 --input-weight %g,0.05,0.03",
+                                  s, -0.79 * s, -1.04 * s, -1.52 * s, 1 / s, 1 / s, 0.1 / s));
+        plain = power == 0 ? cost : plain;
+        assert_near(cost, plain, 1e-5);
+    }
+}
+
 static void write_heater(const char *bounds, const char *gain)
 {
     write_file("m.hys",
@@ -87,6 +111,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(optima_and_traces_are_the_same_in_all_units),
+        cmocka_unit_test(a_wide_input_loses_no_branch),
         cmocka_unit_test(many_watts_add_up),
         cmocka_unit_test(a_nanoampere_is_a_bound),
         cmocka_unit_test(a_small_cost_is_still_minimised),
