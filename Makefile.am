@@ -7,7 +7,7 @@ AM_CFLAGS = -std=c11 -ffp-contract=off -fvisibility=hidden $(WARNINGS)
 # All the code, once. The program and the tests link it in; libmldc exports its mldc_ names.
 noinst_LTLIBRARIES = libcore.la
 libcore_la_SOURCES =
-libcore_la_LIBADD = $(JANSSON_LIBS)
+libcore_la_LIBADD = $(JANSSON_LIBS) -lglpk
 
 lib_LTLIBRARIES = libmldc.la
 libmldc_la_SOURCES =
@@ -18,7 +18,8 @@ pkgconfig_DATA = mldc.pc
 
 bin_PROGRAMS = mldc
 mldc_SOURCES =
-mldc_LDADD = libcore.la
+mldc_LDFLAGS = $(PROGRAM_LDFLAGS)
+mldc_LDADD = libcore.la $(PROGRAM_LIBS)
 
 man_MANS = mldc.1
 dist_doc_DATA = README.md CONTRIBUTING.md COPYING

@@ -39,7 +39,8 @@ def compile_model(mldc: str, model: list[str], form: str, folder: Path) -> Json:
     path = folder / "mld.json"
     subprocess.run([mldc, *model, "-5", "-v0", f"--form={form}", "-o", str(path)], check=True,
                    stdout=subprocess.DEVNULL)
-    return json.loads(path.read_text())
+    mld: Json = json.loads(path.read_text())
+    return mld
 
 
 def rows_of(mld: Json, names: str, step: int) -> list[tuple[Terms, float]]:

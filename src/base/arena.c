@@ -98,9 +98,8 @@ void arena_free(Arena *arena)
     free(arena);
 }
 
-static void *add_block(Arena *arena, size_t size)
+static void *add_block(Arena *arena, Link *block)
 {
-    Link *block = calloc(1, sizeof *block + size);
     if (!block)
         return NULL;
     link_after(&arena->blocks, block);
@@ -110,10 +109,10 @@ static void *add_block(Arena *arena, size_t size)
 static void *try_alloc(Arena *arena, size_t size)
 {
     if (size + 1 > LARGE)
-        return add_block(arena, size);
+        return add_block(arena, calloc(1, sizeof(Link) + size));
     size = (size + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
     if (size >= arena->room) {
-        char *chunk = add_block(arena, arena->chunk_size);
+        char *chunk = add_block(arena, malloc(sizeof(Link) + arena->chunk_size));
         if (!chunk)
             return NULL;
         arena->free = chunk;
@@ -123,7 +122,8 @@ static void *try_alloc(Arena *arena, size_t size)
     }
     arena->free += size;
     arena->room -= size;
-    return arena->free - size;
+    /* Clearing a whole chunk at once would touch pages that are never used. */
+    return memset(arena->free - size, 0, size);
 }
 
 void *arena_alloc(Arena *arena, size_t count, size_t size)

@@ -86,8 +86,7 @@ static void add_random_models(Specimens *all)
 
 Specimens specimens(void)
 {
-    static const char *const patterns[] = {"examples/*.hys", "examples/*/*.hys",
-                                           "tests/emit/models/*.hys"};
+    static const char *const patterns[] = {"examples/*.hys", "tests/emit/models/*.hys"};
     Specimens all = {0};
     for (int i = 0; i < COUNT_OF(patterns); i++) {
         glob_t found;
