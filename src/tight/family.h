@@ -1,4 +1,4 @@
-/* The rows for thresholds and switches that all turn on one sum. */
+/* The rows for thresholds, or for switches, that all turn on one sum. */
 #ifndef MLDC_TIGHT_FAMILY_H
 #define MLDC_TIGHT_FAMILY_H
 
@@ -24,8 +24,9 @@ typedef struct {
 
 typedef VECTOR(TightRow) TightRows;
 
-/* Adds rows that can stand for those of all the members, whose conditions are open. False, with
- * nothing added, when the conditions are too loosely tied or the sum has no bounds. */
+/* Adds rows for the members, whose conditions are open. True if they can stand for the members'
+ * own. Several thresholds get only the rows that order them, and there are none when the conditions
+ * are too loosely tied or the sum has no bounds. */
 bool family_rows(Arena *arena, Domain *domain, Cases *cases, const Family *family, TightRows *rows);
 
 #endif

@@ -19,10 +19,10 @@ typedef struct {
     Domain *domain;
     Cases *cases;
     VECTOR(Family) families;
-    Table family_of;  /* from a sum's direction to its latest family */
-    Rows *rows;       /* by item */
-    bool *rewritten;  /* by item */
-    Table logic_rows; /* those over binaries alone, so that none is written twice */
+    Table family_of[2]; /* thresholds, switches: from a sum's direction to its latest family */
+    Rows *rows;         /* by item */
+    bool *rewritten;    /* by item */
+    Table logic_rows;   /* those over binaries alone, so that none is written twice */
 } Tightener;
 
 static bool keeps_classic_rows(const Tightener *tightener, const Link *link)
@@ -53,12 +53,13 @@ static void enrol(Tightener *tightener, const Link *link)
     sum.constant = 0;
     size_t length = 0;
     const void *key = affine_direction(tightener->scratch, sum, &length);
-    int index = table_find(&tightener->family_of, key, length);
+    Table *family_of = &tightener->family_of[link->kind == LINK_SWITCH];
+    int index = table_find(family_of, key, length);
     Family *family = index >= 0 ? &tightener->families.items[index] : NULL;
     double scale = family ? sum.terms[0].value / family->sum.terms[0].value : 1;
     if (!family || family->members.count == MOST_MEMBERS || fabs(scale) > WIDEST_SCALE ||
         fabs(scale) < 1 / WIDEST_SCALE) {
-        table_put(&tightener->family_of, key, length, tightener->families.count);
+        table_put(family_of, key, length, tightener->families.count);
         PUSH(tightener->scratch, tightener->families, ((Family){.sum = sum}));
         family = &tightener->families.items[tightener->families.count - 1];
         scale = 1;
@@ -106,39 +107,17 @@ static bool rewrite(Tightener *tightener, const Family *family)
     return done;
 }
 
-static Family part_of(const Tightener *tightener, const Family *family, LinkKind kind)
+/* Together if they can be, else each alone. */
+static void rewrite_family(Tightener *tightener, const Family *family)
 {
-    Family part = {.sum = family->sum};
-    for (int i = 0; i < family->members.count; i++)
-        if (family->members.items[i].link->kind == kind)
-            PUSH(tightener->scratch, part.members, family->members.items[i]);
-    return part;
-}
-
-/* Members of one kind: together if they can be, else each alone. */
-static void rewrite_part(Tightener *tightener, const Family *part)
-{
-    if (part->members.count > 1 && rewrite(tightener, part))
+    if (family->members.count > 1 && rewrite(tightener, family))
         return;
-    for (int i = 0; i < part->members.count; i++) {
-        Member member = part->members.items[i];
-        Family single = {affine_scale(tightener->scratch, member.scale, part->sum),
+    for (int i = 0; i < family->members.count; i++) {
+        Member member = family->members.items[i];
+        Family single = {affine_scale(tightener->scratch, member.scale, family->sum),
                          {&(Member){member.link, 1}, 1, 1}};
         rewrite(tightener, &single);
     }
-}
-
-/* The rows of a whole family leave the bands closed, so the thresholds always get rows of their
- * own, which cut them out. */
-static void rewrite_family(Tightener *tightener, const Family *family)
-{
-    Family thresholds = part_of(tightener, family, LINK_THRESHOLD);
-    Family switches = part_of(tightener, family, LINK_SWITCH);
-    bool whole =
-        thresholds.members.count > 0 && switches.members.count > 0 && rewrite(tightener, family);
-    rewrite_part(tightener, &thresholds);
-    if (!whole)
-        rewrite_part(tightener, &switches);
 }
 
 /* Branches that differ by a constant make an equation. */
@@ -262,7 +241,7 @@ Mld *mld_tighten(const Mld *classic)
                            scratch,
                            classic,
                            system_of_step(scratch, classic, true, &width),
-                           .family_of = {.arena = scratch},
+                           .family_of = {{.arena = scratch}, {.arena = scratch}},
                            .logic_rows = {.arena = scratch}};
     tightener.domain = domain_new(scratch, tightener.system);
     tightener.cases = cases_new(scratch, tightener.domain);

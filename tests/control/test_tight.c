@@ -159,6 +159,25 @@ static void verify_proves_random_models(void **state)
     }
 }
 
+static void each_threshold_keeps_rows_of_its_own(void **state)
+{
+    (void)state;
+    const Mld *tight = mld_tighten(
+        must_compile(model_with("", "AD { d = x >= 1; e = x >= 4; } DA { p = { IF d THEN x }; }"))
+            .mld);
+    int orderings = 0;
+    for (int i = 0; i < tight->constraints.count; i++) {
+        const Row *row = &tight->constraints.items[i];
+        int binaries = 0;
+        for (int k = 0; k < row->count; k++)
+            binaries += mld_is_binary(tight, row->entries[k].column);
+        assert_true(binaries <= 1 || binaries == row->count);
+        orderings += binaries == 2;
+    }
+    assert_int_equal(orderings, 1);
+    assert_int_equal(tight->constraints.count, 2 + 2 + 1 + 4);
+}
+
 static void a_model_without_steps_keeps_its_rows(void **state)
 {
     (void)state;
@@ -178,6 +197,7 @@ int main(void)
         cmocka_unit_test(ties_without_a_band_stay_apart),
         cmocka_unit_test(exclusive_operands_make_logic_an_equation),
         cmocka_unit_test(verify_proves_random_models),
+        cmocka_unit_test(each_threshold_keeps_rows_of_its_own),
         cmocka_unit_test(a_model_without_steps_keeps_its_rows),
     };
     return RUN_TESTS(tests);
