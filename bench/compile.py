@@ -8,7 +8,6 @@ from __future__ import annotations
 import argparse
 import os
 import statistics
-import subprocess
 import tempfile
 import time
 from pathlib import Path
@@ -20,18 +19,20 @@ def run_once(program: Path, model: Path, *wrapper: str) -> float:
     """Returns the seconds that it took."""
     output = model.with_name("out.m")
     output.unlink(missing_ok=True)
+    command = [*wrapper, str(program), f"-i{model}", f"-m{output.with_suffix('')}", "-5"]
+    silence = [(os.POSIX_SPAWN_OPEN, stream, os.devnull, os.O_WRONLY, 0) for stream in (1, 2)]
+    # The subprocess module would add a fifth to the time of a small model.
     start = time.perf_counter()
-    done = subprocess.run([*wrapper, program, f"-i{model.name}", "-mout", "-5"], cwd=model.parent,
-                          stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=False)
+    _, status = os.waitpid(os.posix_spawnp(command[0], command, {}, file_actions=silence), 0)
     seconds = time.perf_counter() - start
-    if done.returncode or not output.exists():
+    if status or not output.exists():
         raise SystemExit(f"{program} fails on {model.name}")
     return seconds
 
 
 def sizes(program: Path, model: Path) -> tuple[int, int]:
     """Peak memory and output. GNU time is asked, as a child of this process inherits its peak."""
-    run_once(program, model, "time", "--format=%M", "--output=peak")
+    run_once(program, model, "time", "--format=%M", f"--output={model.with_name('peak')}")
     return int(model.with_name("peak").read_text()), model.with_name("out.m").stat().st_size
 
 

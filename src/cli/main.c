@@ -4,6 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "cli/heap.h"
 #include "cli/invocation.h"
 #include "cli/options.h"
 
@@ -63,6 +64,7 @@ int main(int argc, char **argv)
     signal(SIGXFSZ, SIG_IGN);
     if (argc > 1 && strcmp(argv[1], "help") == 0)
         return print_help(command_named(argv[2]) ? command_named(argv[2]) : &COMPILE_COMMAND);
+    void *heap = prepare_heap();
     const Command *named = argc > 1 ? command_named(argv[1]) : NULL;
     Invocation invocation = {named ? named : &COMPILE_COMMAND, mldc_model_new(), .verbosity = 2};
     int status = named ? run(&invocation, argc - 1, argv + 1) : run(&invocation, argc, argv);
@@ -70,5 +72,6 @@ int main(int argc, char **argv)
         free((char *)invocation.outputs[i].path);
     free(invocation.outputs);
     mldc_model_free(invocation.model);
+    free(heap);
     return status;
 }
