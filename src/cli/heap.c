@@ -1,6 +1,5 @@
 /* Touching the heap a page at a time is a tenth of the time that a usual model takes. Where the
  * system allows, the first pages are asked for together. */
-/* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): for madvise */
 #define _DEFAULT_SOURCE
 #include "cli/heap.h"
 

@@ -133,18 +133,19 @@ static void add_equations(Builder *builder)
 {
     for (int i = 0; i < builder->system->links.count; i++) {
         const Link *link = &builder->system->links.items[i];
-        const LpRow *side =
-            builder->jumps[i] ? &link->sides[0] : domain_side(builder->domain, link);
-        if (builder->done[i] || !side || link->kind == LINK_ROW || link->kind == LINK_THRESHOLD)
+        int truth = link->condition < 0 || builder->jumps[i]
+                        ? 0
+                        : domain_truth(builder->domain, link->condition);
+        if (builder->done[i] || truth < 0 || link->kind == LINK_ROW || link->kind == LINK_THRESHOLD)
             continue;
-        add_equation(builder, i, side);
+        add_equation(builder, i, &link->sides[truth]);
         builder->done[i] = true;
     }
 }
 
 static void add_big_m(Builder *builder, int index)
 {
-    static const char *const THRESHOLD_PARTS[] = {"min", "max"};
+    static const char *const THRESHOLD_PARTS[MOST_BIG_M_ROWS] = {"min", "max"};
     static const char *const SWITCH_PARTS[] = {"then.min", "then.max", "else.min", "else.max"};
     const Link *link = &builder->system->links.items[index];
     domain_focus(builder->domain, link->step);
@@ -155,11 +156,11 @@ static void add_big_m(Builder *builder, int index)
         map_terms(builder, link->sides[side].terms, link->sides[side].count, -1);
     BigM rows[MOST_BIG_M_ROWS];
     int count = big_m_rows(link, ranges, rows);
+    const char *const *parts = link->kind == LINK_SWITCH ? SWITCH_PARTS : THRESHOLD_PARTS;
     for (int i = 0; i < count; i++) {
         add_terms(builder, 1, &link->sides[rows[i].side], -1);
         builder_add(builder, rows[i].slope, condition);
-        const char *part = link->kind == LINK_SWITCH ? SWITCH_PARTS[i] : THRESHOLD_PARTS[i];
-        builder_row(builder, label_of(link, part), rows[i].range);
+        builder_row(builder, label_of(link, parts[i]), rows[i].range);
     }
 }
 

@@ -143,7 +143,7 @@ static Outcome close_loop(Controller *controller)
         Outcome outcome = make_plan(controller, scratch, &plan);
         arena_free(earlier);
         earlier = scratch;
-        if (outcome != OUTCOME_DONE)
+        if (outcome != OUTCOME_DONE || !plan)
             return outcome;
         double *values = controller->trace->rows.items[controller->time];
         double *next = trace_add_row(controller->trace);

@@ -112,15 +112,15 @@ Selectors selectors_find(Arena *arena, const Domain *domain, bool switches, cons
             group_link(&grouping, link, switches);
     }
 
-    Selectors all = {0};
+    Selectors all = {NEW_ARRAY(arena, Selector, count), 0, count};
     int *place = NEW_ARRAY(arena, int, count); /* by root: its selector, from 1 */
     for (int j = 0; j < count; j++) {
         if (!grouping.needed[j])
             continue;
         int root = root_of(&grouping, j);
         if (!place[root]) {
-            PUSH(arena, all, ((Selector){.step = system->columns.items[j].step}));
-            place[root] = all.count;
+            all.items[all.count].step = system->columns.items[j].step;
+            place[root] = ++all.count;
         }
         Selector *selector = &all.items[place[root] - 1];
         Ints *list = system->columns.items[j].binary ? &selector->binaries

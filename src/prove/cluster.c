@@ -158,7 +158,7 @@ static bool leave_no_point(const Cluster *cluster, const Program *program, Cause
         Cause cause = causes.items[i];
         if (cause.member >= 0)
             PUSH(part.arena, part.rows, program->lp.rows.items[cause.member]);
-        if (cause.column >= 0)
+        if (cause.column >= 0 && cause.column < part.columns.count)
             part.columns.items[cause.column] = program->lp.columns.items[cause.column];
     }
     return solve_exactly(cluster, &part).status == LP_INFEASIBLE;

@@ -29,7 +29,7 @@ Solutions *solutions_new(Arena *arena, const Subject *subject);
 void solutions_start(Solutions *solutions);
 
 /* These mention the columns that they read. An output is its row. */
-Value solutions_variable(void *solutions, int variable);
+Value solutions_variable(void *data, int variable);
 Form solutions_row(Solutions *solutions, const Row *row);
 /* The columns mentioned so far that may stand for pieces. */
 Values solutions_introduced(const Solutions *solutions);

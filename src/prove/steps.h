@@ -43,7 +43,7 @@ void steps_start(Steps *steps);
 /* The same, but keeps a formula that would take long to build again. */
 void steps_resume(Steps *steps);
 /* Mentions a source variable. It has the shape of an encoder's `bind`. */
-Value steps_value(void *steps, int variable);
+Value steps_value(void *data, int variable);
 /* Is there a step with this literal true? A yes counts on the rest of the model having a step. */
 Answer steps_decide(Steps *steps, Literal goal);
 /* A variable at the point found last; any value inside its bounds if nothing mentions it. */

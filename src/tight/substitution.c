@@ -35,7 +35,7 @@ static Affine substituted(const Substitution *substitution, Affine sum, int exce
             PUSH(substitution->scratch, terms,
                  ((LpTerm){value->terms[k].column, term.value * value->terms[k].value}));
     }
-    return (Affine){terms.items, lp_merge_terms(terms.items, terms.count), sum.constant};
+    return affine_of_terms(terms, sum.constant);
 }
 
 static void count_readers(int *readers, const Row *rows, int count)

@@ -97,7 +97,7 @@ Affine affine_of_sum(Arena *arena, const Mld *mld, const Expr *sum, bool numbers
             PUSH(arena, terms, ((LpTerm){row->entries[k].column, value}));
         }
     }
-    return (Affine){terms.items, lp_merge_terms(terms.items, terms.count), constant};
+    return affine_of_terms(terms, constant);
 }
 
 double side_coefficient(const LpRow *side, int column)

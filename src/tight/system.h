@@ -101,6 +101,13 @@ bool sum_reads_output(const Mld *mld, const Expr *sum);
 /* 0 when the column is absent. */
 double side_coefficient(const LpRow *side, int column);
 
+/* It takes over the terms, and adds up those of one column. */
+static inline Affine affine_of_terms(LpTerms terms, double constant)
+{
+    int count = terms.count > 0 ? lp_merge_terms(terms.items, terms.count) : 0;
+    return (Affine){terms.items, count, constant};
+}
+
 static inline int link_side_count(const Link *link)
 {
     return link->condition >= 0 ? 2 : 1;
