@@ -21,9 +21,11 @@ def run_once(program: Path, model: Path, *wrapper: str) -> float:
     output.unlink(missing_ok=True)
     command = [*wrapper, str(program), f"-i{model}", f"-m{output.with_suffix('')}", "-5"]
     silence = [(os.POSIX_SPAWN_OPEN, stream, os.devnull, os.O_WRONLY, 0) for stream in (1, 2)]
+    environment: dict[str, str] = {}
     # The subprocess module would add a fifth to the time of a small model.
     start = time.perf_counter()
-    _, status = os.waitpid(os.posix_spawnp(command[0], command, {}, file_actions=silence), 0)
+    child = os.posix_spawnp(command[0], command, environment, file_actions=silence)
+    _, status = os.waitpid(child, 0)
     seconds = time.perf_counter() - start
     if status or not output.exists():
         raise SystemExit(f"{program} fails on {model.name}")
