@@ -235,7 +235,7 @@ static LpStatus descend(const Rest *rest, Form cost)
         if (sat_value(formula->sat, row->guard))
             add_scaled_row(&lp, row);
     }
-    for (int k = 0; k < cost.terms.count; k++)
+    for (int k = 0; lp.columns.count > 0 && k < cost.terms.count; k++)
         lp.columns.items[cost.terms.items[k].column].cost += cost.terms.items[k].value;
     LpOptions options = {.watch = formula->watch, .relax = true, .exact = !rest->large};
     LpResult result = rest->large ? solve_apart(&lp, options) : lp_solve(&lp, options);

@@ -204,7 +204,7 @@ static void put_table(const Search *search)
         put_short_value(&value, variable->type, search->values[id]);
         put_format(out, "  %-6s  %-*s  %12s", strchr(kind_phrase(variable->kind), ' ') + 1, width,
                    variable->name, buffer_text(&value));
-        if (varies(search, id)) {
+        if (search->min && varies(search, id)) {
             put_text(out, "   from ");
             put_short_value(out, variable->type, search->min[id]);
             put_text(out, " to ");

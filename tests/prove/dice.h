@@ -15,7 +15,7 @@ static inline int roll(Dice *dice, int sides)
     uint64_t bits = dice->state += 0x9E3779B97F4A7C15U;
     for (int round = 0; round < 2; round++)
         bits = (bits ^ bits >> 31) * 0xD6E8FEB86659FD93U;
-    return (int)((bits >> 33) % (uint64_t)sides);
+    return sides > 0 ? (int)((bits >> 33) % (uint64_t)sides) : 0;
 }
 
 static inline bool one_in(Dice *dice, int sides)

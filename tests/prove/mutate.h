@@ -18,6 +18,6 @@ typedef enum {
 int mutable_rows(const Mld *mld);
 /* A changed copy; NULL where the row has no such entry, or the mutation does not apply to it. The
  * big-M mutations know only the classic form. */
-const Mld *mutate(Arena *arena, const Mld *mld, Mutation mutation, int row, int entry);
+const Mld *mutate(Arena *arena, const Mld *mld, Mutation mutation, int index, int entry);
 
 #endif

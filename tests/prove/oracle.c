@@ -76,7 +76,7 @@ static Lp pose(Arena *arena, const Model *model, const Mld *mld, const double *v
 {
     Lp lp = program_of_rows(arena, mld);
     int count = mld->column_count + mld->blocks[BLOCK_Y].count;
-    for (int column = 0; column < count; column++) {
+    for (int column = 0; lp.columns.items && column < count; column++) {
         int id = 0;
         double value = column_value(mld, column, values, &id);
         if (isnan(value))
