@@ -141,7 +141,7 @@ static void put_slot(Buffer *arrays, Buffer *scalars, const Slot *slot, Dice *di
         for (int j = 0; j < size; j++)
             numbers.matrix[i][j] = (roll(dice, 9) - 4) / (one_in(dice, 3) ? 10.0 : 2.0);
     }
-    int count = 0;
+    int count = 1; /* every slot has a first choice */
     while (count < COUNT_OF(slot->choices) && slot->choices[count].arrays)
         count++;
     Spelling spelling = slot->choices[roll(dice, count)];
