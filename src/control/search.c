@@ -128,7 +128,7 @@ static Solution search_in(Arena *arena, Domain *domain, bool possible, SearchOpt
     if (status == LP_FAILED)
         status = attempt(arena, &steered, STYLE_NAMED, options);
     bool found = isfinite(incumbent.cost);
-    return (Solution){status, incumbent.cost, found ? incumbent.point : NULL, steered.nodes};
+    return (Solution){status, found ? incumbent.point : NULL, steered.nodes};
 }
 
 static Solution search_magnified(Arena *arena, const Magnified *magnified, SearchOptions options)
@@ -143,7 +143,6 @@ static Solution search_magnified(Arena *arena, const Magnified *magnified, Searc
     Solution solution = search_in(arena, domain, possible, options);
     for (int j = 0; solution.point && j < count; j++)
         solution.point[j] /= magnified->factors[j];
-    solution.cost /= magnified->cost_factor;
     return solution;
 }
 

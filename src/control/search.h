@@ -13,7 +13,6 @@ typedef struct {
 
 typedef struct {
     LpStatus status;
-    double cost;
     double *point; /* by column; NULL when none was found */
     long nodes;
 } Solution;

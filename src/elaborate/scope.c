@@ -220,8 +220,8 @@ static void bind_declaration(Elaborator *elaborator, Scope *scope, const Declari
     bool parameters = section->kind == BINDING_PARAMETER;
     if (declaration->kind == NODE_SETTING) {
         const Node *set = declaration->first;
-        bool entry = parameters && set->kind == NODE_CALL && set->first->kind == NODE_MEMBER;
-        if (!entry && (!parameters || set->kind != NODE_MEMBER))
+        set = set->kind == NODE_CALL ? set->first : set;
+        if (!parameters || set->kind != NODE_MEMBER)
             complain(elaborator, declaration->span,
                      "a declaration starts with its type: REAL, BOOL or TERNARY");
         return;

@@ -73,7 +73,9 @@ static bool assign_all(const VectorReader *reader, Ints targets, Strings pieces,
 static bool order_is_clear(const VectorReader *reader, Ints targets, const char *text)
 {
     const Query *query = reader->query;
-    for (int i = 0; strchr(text, ';') && strchr(text, ',') && i < targets.count; i++) {
+    if (!strchr(text, ';') || !strchr(text, ','))
+        return true;
+    for (int i = 0; i < targets.count; i++) {
         const char *name = query->model->variables.items[targets.items[i]].name;
         if (!strchr(name, ','))
             continue;
