@@ -56,7 +56,9 @@ include src/elaborate/local.am
 include src/eval/local.am
 include src/unroll/local.am
 include src/mld/local.am
+include src/system/local.am
 include src/tight/local.am
+include src/search/local.am
 include src/emit/local.am
 include src/query/local.am
 include src/prove/local.am

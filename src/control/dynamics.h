@@ -4,7 +4,7 @@
 #define MLDC_CONTROL_DYNAMICS_H
 
 #include "query/query.h"
-#include "tight/system.h"
+#include "system/system.h"
 
 enum { MOST_CONDITIONS = 2 };
 

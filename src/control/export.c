@@ -9,8 +9,7 @@
 
 #include "base/file.h"
 #include "base/json.h"
-#include "control/formulation.h"
-#include "control/search.h"
+#include "search/program.h"
 
 enum { LONGEST_NAME = 80, TERMS_A_LINE = 4 };
 
@@ -54,16 +53,12 @@ static void add_row(Exporter *exporter, LpRow row, Label label)
     PUSH(exporter->arena, exporter->rows, unique_name(exporter, label));
 }
 
-static void prepare(Exporter *exporter, const System *system, const Formulation *formulation)
+static void prepare(Exporter *exporter, const Program *program)
 {
-    const Lp *lp = &formulation->lp;
+    const Lp *lp = &program->lp;
     for (int j = 0; j < lp->columns.count; j++) {
-        Origin origin = formulation->origins.items[j];
-        const Quantity *quantity = &system->columns.items[origin.column];
-        const char *part = origin.sign > 0 ? "above" : origin.sign < 0 ? "below" : NULL;
         PUSH(exporter->arena, exporter->lp.columns, lp->columns.items[j]);
-        PUSH(exporter->arena, exporter->columns,
-             unique_name(exporter, (Label){quantity->name, part, quantity->step}));
+        PUSH(exporter->arena, exporter->columns, unique_name(exporter, program->columns[j]));
     }
     int one = lp_add_column(&exporter->lp, 0, 1, false);
     exporter->lp.columns.items[one].cost = lp->constant;
@@ -75,11 +70,10 @@ static void prepare(Exporter *exporter, const System *system, const Formulation 
     for (int i = 0; i < lp->rows.count; i++) {
         LpRow row = lp->rows.items[i];
         if (row.min != row.max && isfinite(row.min) && isfinite(row.max)) {
-            add_row(exporter, (LpRow){row.terms, row.count, row.min, INFINITY},
-                    formulation->labels.items[i]);
+            add_row(exporter, (LpRow){row.terms, row.count, row.min, INFINITY}, program->rows[i]);
             row.min = -INFINITY;
         }
-        add_row(exporter, row, formulation->labels.items[i]);
+        add_row(exporter, row, program->rows[i]);
     }
 }
 
@@ -242,18 +236,13 @@ Outcome export_system(Query *query, const System *system, const char *path)
         report_error(query->diagnostics, NO_SPAN, "--export: '%s' must end in .lp or .mps", path);
         return OUTCOME_ERROR;
     }
-    bool possible = false;
-    Domain *domain = search_domain(arena, system, query->watch, &possible);
-    if (query->watch && query->watch->cancelled)
+    const Program *program = program_of(arena, system, query->watch);
+    if (!program)
         return OUTCOME_UNDECIDED;
-    if (!possible)
+    if (!program->possible)
         report_warning(query->diagnostics, NO_SPAN, "the exported problem is infeasible");
-    /* Solvers take a bound such as 1e-27 for bad scaling. */
-    for (int j = 0; j < system->columns.count; j++)
-        domain->box[j] =
-            interval_within(system->columns.items[j].bounds, interval_tidy(domain->box[j], 1));
     Exporter exporter = {arena, {.arena = arena}, {.arena = arena}, .taken = {.arena = arena}};
-    prepare(&exporter, system, formulate(arena, domain, STYLE_NAMED));
+    prepare(&exporter, program);
     (mps ? put_mps : put_lp)(&exporter, query->model->name);
     FileContent file = {path, exporter.out.data, exporter.out.length};
     if (!files_write(arena, query->diagnostics, &file, 1))

@@ -3,7 +3,7 @@
 #define MLDC_CONTROL_EXPORT_H
 
 #include "query/query.h"
-#include "tight/system.h"
+#include "system/system.h"
 
 /* Writes CPLEX LP or free MPS, as the path ends, and says so in the query's text. */
 Outcome export_system(Query *query, const System *system, const char *path);

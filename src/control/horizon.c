@@ -2,7 +2,7 @@
  * own columns, so shifting a link by the width of a step is all that it takes to chain them. */
 #include "control/horizon.h"
 
-#include "control/rollout.h"
+#include "system/rollout.h"
 
 enum { MOST_TERMS = 20000000 };
 

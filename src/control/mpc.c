@@ -6,7 +6,7 @@
 #include "control/plan.h"
 #include "control/plant.h"
 #include "control/replay.h"
-#include "control/search.h"
+#include "search/search.h"
 
 enum { MOST_VALUES = 200000000 };
 

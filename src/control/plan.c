@@ -85,7 +85,7 @@ static void price_term(const Planner *planner, Term term, int step, bool last)
             anchor_of(problem, term, id, time_seen(problem, planner->moment.time, step));
         horizon_price(
             planner->horizon, name_with(planner, id, term == TERM_CHANGES ? ".change" : ".value"),
-            value_of(planner, term, id, step), step, (Price){anchor, weight, weight, peak});
+            value_of(planner, term, id, step), step, (Price){anchor, weight, weight, peak, 0});
     }
 }
 
@@ -99,11 +99,11 @@ static void price_soft_bounds(const Planner *planner, Term term, int step)
         if (price > 0 && isfinite(problem->min[id]))
             horizon_price(planner->horizon, name_with(planner, id, ".low"),
                           value_of(planner, term, id, step), step,
-                          (Price){problem->min[id], price, 0, -1});
+                          (Price){problem->min[id], price, 0, -1, 0});
         if (price > 0 && isfinite(problem->max[id]))
             horizon_price(planner->horizon, name_with(planner, id, ".high"),
                           value_of(planner, term, id, step), step,
-                          (Price){problem->max[id], 0, price, -1});
+                          (Price){problem->max[id], 0, price, -1, 0});
     }
 }
 

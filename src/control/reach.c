@@ -4,8 +4,8 @@
 #include "control/control.h"
 #include "control/display.h"
 #include "control/replay.h"
-#include "control/search.h"
 #include "query/value.h"
+#include "search/search.h"
 
 enum { FROM, TO };
 enum { DEFAULT_HORIZON = 10, MOST_HORIZON = 100000 };

@@ -143,7 +143,7 @@ Binding *require_binding(Elaborator *elaborator, const Node *node);
 int section_named(const char *word);
 void count_declared(Elaborator *elaborator, long count, Span span);
 
-/* value.c */
+/* expression.c */
 Value evaluate(Elaborator *elaborator, const Node *node);
 Value evaluate_real(Elaborator *elaborator, const Node *node);
 Value evaluate_constant(Elaborator *elaborator, const Node *node, const char *what);
@@ -231,7 +231,7 @@ Coef read_unified(Elaborator *elaborator, const char *name, bool may_be_zero);
 void declare_variables(Elaborator *elaborator);
 int add_variable(Elaborator *elaborator, const char *name, Kind role, Type type, Span declaration);
 
-/* time.c */
+/* attributes.c */
 Value evaluate_attribute(Elaborator *elaborator, const Node *node);
 /* Makes `state` the integral of the variable `integrand`. */
 void bind_integral(Elaborator *elaborator, const Node *node, int integrand, int state);
@@ -246,7 +246,7 @@ void elaborate_reset(Elaborator *elaborator, const Node *node, const Statement *
 /* connections.c */
 void resolve_connections(Elaborator *elaborator);
 
-/* review.c */
+/* completion.c */
 void review_model(Elaborator *elaborator);
 
 static inline Variable *variable_at(const Elaborator *elaborator, int id)

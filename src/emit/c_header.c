@@ -7,7 +7,7 @@
 
 #include "emit/c_text.h"
 #include "emit/names.h"
-#include "emit/step.h"
+#include "emit/straight_line.h"
 
 static const char TYPES[] =
     "typedef enum {\n"

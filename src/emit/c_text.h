@@ -3,7 +3,7 @@
 #define MLDC_EMIT_C_TEXT_H
 
 #include "emit/catalog.h"
-#include "emit/formula.h"
+#include "emit/coefficients.h"
 
 /* Every name that the header declares starts with one of its two prefixes, so that a program can
  * include several. */

@@ -4,7 +4,7 @@
 #define MLDC_EMIT_SCRIPT_H
 
 #include "emit/catalog.h"
-#include "emit/formula.h"
+#include "emit/coefficients.h"
 
 typedef struct {
     Arena *arena; /* scratch */

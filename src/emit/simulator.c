@@ -9,7 +9,7 @@
 
 #include "emit/names.h"
 #include "emit/script.h"
-#include "emit/step.h"
+#include "emit/straight_line.h"
 
 /* Each free binary doubles the time of a step. */
 enum { MOST_CHOICES = 10 };

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "emit/catalog.h"
-#include "emit/formula.h"
+#include "emit/coefficients.h"
 #include "emit/names.h"
 
 enum { LINE_LENGTH = 88 };

@@ -18,6 +18,7 @@ typedef struct {
     double min, max;
     double cost;
     bool integer;
+    double square; /* the cost has square * x^2 too; only for exports, as lp_solve ignores it */
 } LpColumn;
 
 /* min <= sum of terms <= max. Each column stands once. */

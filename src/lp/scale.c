@@ -84,7 +84,7 @@ Scaled scale_down(Arena *arena, const Lp *lp)
     for (int j = 0; j < lp->columns.count; j++) {
         LpColumn *column = &scaled.lp.columns.items[j];
         *column = (LpColumn){column->min / units[j], column->max / units[j],
-                             column->cost * units[j], column->integer};
+                             column->cost * units[j], column->integer, 0};
         scaled.largest_unit = fmax(scaled.largest_unit, units[j]);
     }
     for (int i = 0; i < lp->rows.count; i++) {

@@ -1,7 +1,7 @@
 /* Adds up sparse rows over the columns. */
 #include <stdlib.h>
 
-#include "mld/builder.h"
+#include "mld/build.h"
 
 enum { SHORT_ROW = 16 };
 

@@ -2,7 +2,7 @@
  * so they also cut a loop. Beside each infinite interval it keeps the variable to blame. */
 #include <string.h>
 
-#include "mld/builder.h"
+#include "mld/build.h"
 #include "model/graph.h"
 
 typedef struct {

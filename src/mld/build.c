@@ -1,6 +1,6 @@
 /* From an unrolled model to its MLD: the columns, then each item's sums over them, then the bounds,
  * and last the constraints. */
-#include "mld/builder.h"
+#include "mld/build.h"
 
 static void add_block(Mld *mld, BlockName name, Ints *columns, const int *ids, int count)
 {

@@ -1,7 +1,7 @@
 /* The classic constraints of each kind of item. MPT3 reads them by their place within the item, so
  * none is left out for being trivial, and their order is part of the interface. */
 #include "base/limits.h"
-#include "mld/builder.h"
+#include "mld/build.h"
 #include "unroll/cnf.h"
 
 enum { STEPS_A_TERM = 16 }; /* in making a CNF, as counted towards LIMIT_WORK */

@@ -5,7 +5,7 @@
 #include "eval/evaluator.h"
 #include "query/trace.h"
 #include "query/value.h"
-#include "sim/step.h"
+#include "sim/row_step.h"
 
 enum { DEFAULT_STEPS = 20, MOST_STEPS = 10000000, MOST_VALUES = 200000000 };
 

@@ -21,7 +21,7 @@
 
 #include <stdint.h>
 
-#include "tight/shares.h"
+#include "system/shares.h"
 
 typedef struct {
     Arena *arena;

@@ -2,7 +2,7 @@
 #ifndef MLDC_TIGHT_FAMILY_H
 #define MLDC_TIGHT_FAMILY_H
 
-#include "tight/cases.h"
+#include "system/cases.h"
 
 enum { MOST_MEMBERS = 48 };
 

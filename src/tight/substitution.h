@@ -2,7 +2,7 @@
 #ifndef MLDC_TIGHT_SUBSTITUTION_H
 #define MLDC_TIGHT_SUBSTITUTION_H
 
-#include "tight/system.h"
+#include "system/system.h"
 
 /* Changes the updates and constraints of `mld`, whose constraints are its own. `system` is its
  * step. The variables stay, each with its own rows. */

@@ -4,9 +4,9 @@
  * hull costs a solver more at each node than it saves in nodes. */
 #include "tight/tight.h"
 
-#include "tight/logic.h"
 #include "tight/merge.h"
 #include "tight/substitution.h"
+#include "tight/ties.h"
 
 /* A member of another scale would have its tolerances stretched by as much. */
 #define WIDEST_SCALE 1e3

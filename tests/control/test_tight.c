@@ -2,7 +2,7 @@
 #include "control/random_model.h"
 #include "lp/lp.h"
 #include "support.h"
-#include "tight/system.h"
+#include "system/system.h"
 #include "tight/tight.h"
 
 static const char *model_with(const char *parameters, const char *implementation)

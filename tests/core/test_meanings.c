@@ -4,7 +4,7 @@
 
 #include "core/data.h"
 #include "eval/evaluator.h"
-#include "sim/step.h"
+#include "sim/row_step.h"
 
 #define MODEL                                                                           \
     "SYSTEM test { INTERFACE {\n"                                                       \
