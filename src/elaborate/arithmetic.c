@@ -76,13 +76,16 @@ Value evaluate_negation(Elaborator *elaborator, const Node *node)
 
 static _Noreturn void fail_not_affine(Elaborator *elaborator, const Node *node, const char *why)
 {
+    if (elaborator->quadratic)
+        fail(elaborator, node, "'%s' is not a convex quadratic: it %s", quote(elaborator, node),
+             why);
     fail(elaborator, node, "'%s' is not affine: it %s", quote(elaborator, node), why);
 }
 
-static void require_one_constant(Elaborator *elaborator, const Node *node, Cell a, Cell b)
+static Cell multiply_variables(Elaborator *elaborator, const Node *node, Cell a, Cell b)
 {
-    if (!a.expr || !b.expr)
-        return;
+    if (elaborator->quadratic)
+        return multiply_in_cost(elaborator, node, a, b);
     if (a.expr->type == TYPE_BOOL || b.expr->type == TYPE_BOOL)
         hint(elaborator, "to switch a value on and off, use DA: z = { IF d THEN x };");
     fail_not_affine(elaborator, node, "multiplies two variables");
@@ -90,7 +93,8 @@ static void require_one_constant(Elaborator *elaborator, const Node *node, Cell 
 
 static Cell multiply_cells(Elaborator *elaborator, const Node *node, Cell a, Cell b)
 {
-    require_one_constant(elaborator, node, a, b);
+    if (a.expr && b.expr)
+        return multiply_variables(elaborator, node, a, b);
     return (Cell){checked(elaborator, node, coef_multiply(elaborator->symbols, a.coef, b.coef)),
                   a.expr ? a.expr : b.expr};
 }
@@ -109,6 +113,8 @@ static Cell raise_cell(Elaborator *elaborator, const Node *node, Cell a, Cell b)
 {
     if (a.expr && !b.expr && coef_is(b.coef, 1))
         return a;
+    if (a.expr && !b.expr && b.coef.value == 2 && elaborator->quadratic)
+        return multiply_in_cost(elaborator, node, a, a);
     if (a.expr || b.expr)
         fail_not_affine(elaborator, node, "has a variable in a power");
     if (a.coef.value == 0 && b.coef.value < 0)
@@ -145,18 +151,19 @@ static Value multiply_matrices(Elaborator *elaborator, const Node *node, Value a
     }
     Value result = value_new(elaborator, node, TYPE_REAL, a.rows, b.columns);
     pool_spend(elaborator->pool, (long)value_count(result) * a.columns / 8);
+    Cell *terms = NEW_ARRAY(elaborator->scratch, Cell, a.columns);
     for (int entry = 0; entry < value_count(result); entry++) {
         const Cell *row = a.cells + entry % a.rows;
         const Cell *column = b.cells + (long)(entry / a.rows) * b.rows;
-        for (long k = 0; k < a.columns; k++)
-            require_one_constant(elaborator, node, row[k * a.rows], column[k]);
         for (long k = 0; k < a.columns; k++) {
             Cell left = row[k * a.rows];
-            if (!is_zero(left) && !is_zero(column[k]))
-                sum_add(&elaborator->sum,
-                        coef_multiply(elaborator->symbols, left.coef, column[k].coef),
-                        left.expr ? left.expr : column[k].expr);
+            terms[k] = is_zero(left) || is_zero(column[k])
+                           ? (Cell){0}
+                           : multiply_cells(elaborator, node, left, column[k]);
         }
+        for (long k = 0; k < a.columns; k++)
+            if (!is_zero(terms[k]))
+                sum_add(&elaborator->sum, terms[k].coef, terms[k].expr);
         result.cells[entry] = finish_sum(elaborator, node);
     }
     return result;

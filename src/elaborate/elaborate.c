@@ -2,6 +2,7 @@
  * works on the top model and all its instances before the next begins. */
 #include "elaborate/elaborate.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "elaborate/elaborator.h"
@@ -27,6 +28,7 @@ static Elaborator *elaborator_new(Arena *arena, Diagnostics *diagnostics, const 
                                .diagnostics = diagnostics,
                                .arena = arena,
                                .sum = {.pool = pool},
+                               .files = {.paths = {.arena = arena}},
                                .predefined = {.elaborator = elaborator, .names = {.arena = arena}}};
     return elaborator;
 }
@@ -40,14 +42,10 @@ static void mark_epsilon_used(Elaborator *elaborator)
         parameter->first_use = span_line(epsilon->span);
 }
 
-Model *model_elaborate(Arena *arena, Diagnostics *diagnostics, const Options *options,
-                       const Source *source)
+static Model *run_phases(Elaborator *elaborator, const Node *system)
 {
+    const Diagnostics *diagnostics = elaborator->diagnostics;
     int errors = diagnostics->errors;
-    const Node *system = parse_system(diagnostics, source);
-    if (!system)
-        return NULL;
-    Elaborator *elaborator = elaborator_new(arena, diagnostics, options, system);
     open_scopes(elaborator, system);
     if (elaborator->incomplete)
         return NULL;
@@ -62,42 +60,91 @@ Model *model_elaborate(Arena *arena, Diagnostics *diagnostics, const Options *op
     if (diagnostics->errors > errors)
         return NULL;
     mark_epsilon_used(elaborator);
+    trace_shaping(elaborator);
     return elaborator->model;
 }
 
-typedef struct {
-    const Node *node;
-    const Expr *result;
-} Condition;
-
-static void elaborate_condition(Elaborator *elaborator, void *subject)
+Model *model_elaborate(Arena *arena, Diagnostics *diagnostics, const Options *options,
+                       const Source *source)
 {
-    Condition *condition = subject;
-    Value value = evaluate(elaborator, condition->node);
-    require_type(elaborator, condition->node, value, TYPE_BOOL);
-    condition->result = join_cells(elaborator, EXPR_AND, value.cells, value_count(value));
+    const Node *system = parse_system(diagnostics, source);
+    return system ? run_phases(elaborator_new(arena, diagnostics, options, system), system) : NULL;
 }
 
-const Expr *model_condition(const Model *model, const char *label, const char *text)
+/* The entry that "(2)" or "(1,2)" names, or -1. */
+static int entry_named(const Parameter *parameter, const char *text)
 {
-    Diagnostics *diagnostics = model->diagnostics;
-    const Source *source =
-        source_decode(diagnostics->arena, diagnostics, label, text, strlen(text));
-    Condition condition = {source ? parse_expression(diagnostics, source) : NULL, NULL};
-    if (!condition.node)
-        return NULL;
-    /* The names are the compilation's; the memory and the messages are this model's. */
-    Model view = *model;
-    Elaborator elaborator = *model->scope->elaborator;
-    elaborator.model = &view;
-    elaborator.pool = model->pool;
-    elaborator.symbols = &model->pool->symbols;
-    elaborator.diagnostics = diagnostics;
-    elaborator.arena = model->arena;
-    elaborator.sum = (Sum){.pool = model->pool};
-    elaborator.scope = model->scope;
-    elaborator.frozen = true;
-    model->pool->place = condition.node->span;
-    attempt(&elaborator, elaborate_condition, &condition);
-    return condition.result;
+    char *end = NULL;
+    long row = strtol(text + 1, &end, 10);
+    long column = 1;
+    long rows = (long)parameter->rows * parameter->columns;
+    if (*end == ',') {
+        column = strtol(end + 1, &end, 10);
+        rows = parameter->rows;
+    }
+    bool inside = row >= 1 && row <= rows && column >= 1 && column <= parameter->columns;
+    return inside && strcmp(end, ")") == 0 ? (int)((column - 1) * rows + row - 1) : -1;
+}
+
+bool model_find_parameter(const Model *model, const char *name, ParameterValue *found)
+{
+    for (int i = 0; i < model->parameters.count; i++) {
+        const Parameter *parameter = &model->parameters.items[i];
+        size_t length = strlen(parameter->name);
+        if (strncmp(name, parameter->name, length) != 0)
+            continue;
+        int entry = name[length] == '(' ? entry_named(parameter, name + length) : -1;
+        if (name[length] && entry < 0)
+            continue;
+        *found = (ParameterValue){i, parameter->rows * parameter->columns == 1 ? 0 : entry, NAN};
+        return true;
+    }
+    return false;
+}
+
+static bool may_vary(Diagnostics *diagnostics, const Parameter *parameter, Span place)
+{
+    if (!parameter->sets)
+        return true;
+    report_error(diagnostics, place,
+                 "the parameter '%s' sets a shape, so it cannot change from step to step",
+                 parameter->name);
+    report_note(diagnostics, "it decides %s at %s:%d", parameter->sets,
+                parameter->sets_at.source->name, span_line(parameter->sets_at));
+    report_hint(diagnostics, "give it one value, with -D%s=VALUE", parameter->name);
+    return false;
+}
+
+bool model_parameter_may_vary(const Model *model, int parameter, Span place)
+{
+    return may_vary(model->diagnostics, &model->parameters.items[parameter], place);
+}
+
+static void drop_warnings(Diagnostics *diagnostics, int first)
+{
+    int kept = first;
+    for (int i = first; i < diagnostics->list.count; i++)
+        if (diagnostics->list.items[i].severity == SEVERITY_ERROR)
+            diagnostics->list.items[kept++] = diagnostics->list.items[i];
+    diagnostics->kept[SEVERITY_WARNING] -= diagnostics->list.count - kept;
+    diagnostics->list.count = kept;
+}
+
+Model *model_with_parameters(Arena *arena, Diagnostics *diagnostics, const Model *model,
+                             const ParameterValue *values, int count)
+{
+    for (int i = 0; i < count; i++)
+        if (!may_vary(diagnostics, &model->parameters.items[values[i].parameter], NO_SPAN))
+            return NULL;
+    const Node *system = model->scope->system;
+    Elaborator *elaborator = elaborator_new(arena, diagnostics, model->options, system);
+    elaborator->files = model->scope->elaborator->files;
+    elaborator->files.paths = table_copy(arena, &elaborator->files.paths);
+    COPY_VECTOR(arena, elaborator->files.systems);
+    elaborator->changes = values;
+    elaborator->change_count = count;
+    int reports = diagnostics->list.count;
+    Model *changed = run_phases(elaborator, system);
+    drop_warnings(diagnostics, reports);
+    return changed;
 }

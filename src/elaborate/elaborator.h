@@ -6,7 +6,7 @@
 #ifndef MLDC_ELABORATE_ELABORATOR_H
 #define MLDC_ELABORATE_ELABORATOR_H
 
-#include "model/model.h"
+#include "elaborate/elaborate.h"
 #include "model/sum.h"
 #include "syntax/parse.h"
 
@@ -86,6 +86,12 @@ typedef struct {
     const Statement *statement;
 } Connection;
 
+/* The files that have been parsed. */
+typedef struct {
+    Table paths;                  /* into `systems` */
+    VECTOR(const Node *) systems; /* NULL for a file with errors */
+} Files;
+
 struct Elaborator {
     Model *model;
     ExprPool *pool;
@@ -94,6 +100,10 @@ struct Elaborator {
     Arena *arena;
     Arena *scratch; /* for values; lasts for one attempt */
     Sum sum;
+
+    Files files;
+    const ParameterValue *changes; /* these come last of all */
+    int change_count;
 
     VECTOR(Scope *) scopes; /* the top model, then its instances depth first */
     Scope predefined;
@@ -110,6 +120,8 @@ struct Elaborator {
     Scope *scope;          /* where names are looked up */
     Bindings loops;        /* the indices of the loops around */
     const char *constant;  /* what is being evaluated, if it may hold no variable */
+    const char *shaping;   /* what is being evaluated, if it decides the model's structure */
+    bool quadratic;        /* a cost is being evaluated */
     bool infinite;         /* inf is allowed */
     bool frozen;           /* the model is finished: a condition may add nothing to it */
     const Node *threshold; /* the comparison of an AD item, kept even between constants */
@@ -147,6 +159,8 @@ void count_declared(Elaborator *elaborator, long count, Span span);
 Value evaluate(Elaborator *elaborator, const Node *node);
 Value evaluate_real(Elaborator *elaborator, const Node *node);
 Value evaluate_constant(Elaborator *elaborator, const Node *node, const char *what);
+/* The parameters that this reads are marked as setting `what`. */
+Value evaluate_shaping(Elaborator *elaborator, const Node *node, const char *what, bool constant);
 Value value_new(Elaborator *elaborator, const Node *node, Type type, long rows, long columns);
 Value value_of(Elaborator *elaborator, Type type, Cell cell);
 Value value_transposed(Elaborator *elaborator, const Node *node, Value value);
@@ -206,6 +220,10 @@ Cell finish_sum(Elaborator *elaborator, const Node *node);
 /* As an EXPR_SUM. */
 const Expr *cell_sum(Elaborator *elaborator, const Node *node, Cell cell);
 
+/* squares.c */
+Cell multiply_in_cost(Elaborator *elaborator, const Node *node, Cell a, Cell b);
+const Expr *convex_squares(Elaborator *elaborator, const Node *node, const Expr *cost);
+
 /* logic.c */
 Value evaluate_logic(Elaborator *elaborator, const Node *node);
 Value evaluate_comparison(Elaborator *elaborator, const Node *node);
@@ -224,6 +242,8 @@ Value evaluate_function(Elaborator *elaborator, const Node *call);
 
 /* parameters.c */
 void resolve_parameters(Elaborator *elaborator);
+/* Hands Parameter.sets on to the parameters that such a one is defined by. */
+void trace_shaping(Elaborator *elaborator);
 /* Checks and gives the value of MLD_epsilon, or of MLD_Ts if there is one. */
 Coef read_unified(Elaborator *elaborator, const char *name, bool may_be_zero);
 

@@ -90,6 +90,15 @@ Value evaluate_constant(Elaborator *elaborator, const Node *node, const char *wh
     return value;
 }
 
+Value evaluate_shaping(Elaborator *elaborator, const Node *node, const char *what, bool constant)
+{
+    const char *outer = elaborator->shaping;
+    elaborator->shaping = what;
+    Value value = constant ? evaluate_constant(elaborator, node, what) : evaluate(elaborator, node);
+    elaborator->shaping = outer;
+    return value;
+}
+
 Value evaluate(Elaborator *elaborator, const Node *node)
 {
     /* Small expressions make nothing that lasts, but in a loop they still take time. */

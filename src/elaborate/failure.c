@@ -25,7 +25,7 @@ bool attempt(Elaborator *elaborator, Step *step, void *subject)
     arena_free(elaborator->scratch);
     elaborator->scratch = outer;
     elaborator->scope = scope;
-    elaborator->constant = NULL;
+    elaborator->constant = elaborator->shaping = NULL;
     elaborator->infinite = elaborator->failed = false;
     return escape == ESCAPE_NONE;
 }

@@ -76,7 +76,7 @@ Value evaluate_matrix(Elaborator *elaborator, const Node *node)
 
 static double evaluate_known(Elaborator *elaborator, const Node *node, const char *what)
 {
-    Value value = evaluate_constant(elaborator, node, what);
+    Value value = evaluate_shaping(elaborator, node, what, true);
     require_type(elaborator, node, value, TYPE_REAL);
     if (value_count(value) != 1)
         fail(elaborator, node, "%s must be one number, not %dx%d", what, value.rows, value.columns);

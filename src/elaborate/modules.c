@@ -8,12 +8,6 @@
 #include "base/limits.h"
 #include "elaborate/elaborator.h"
 
-typedef struct {
-    Elaborator *elaborator;
-    Table paths;                  /* into `systems` */
-    VECTOR(const Node *) systems; /* NULL for a file with errors */
-} Loader;
-
 static const char *find_file(Elaborator *elaborator, const Node *module)
 {
     const char *user = module->span.source->name;
@@ -39,15 +33,14 @@ static const char *file_key(Arena *arena, const char *path)
     return arena_string(arena, key, strlen(key));
 }
 
-static void remember(Loader *loader, const char *path, const Node *system)
+static void remember(Elaborator *elaborator, const char *path, const Node *system)
 {
-    Arena *arena = loader->elaborator->arena;
-    table_put_name(&loader->paths, file_key(arena, path), loader->systems.count);
-    PUSH(arena, loader->systems, system);
+    Files *files = &elaborator->files;
+    table_put_name(&files->paths, file_key(elaborator->arena, path), files->systems.count);
+    PUSH(elaborator->arena, files->systems, system);
 }
 
 typedef struct {
-    Loader *loader;
     const Binding *binding;
     const Node *system;
 } Loading;
@@ -66,9 +59,9 @@ static void refuse_cycle(Elaborator *elaborator, const Loading *loading)
 static void load_module(Elaborator *elaborator, void *subject)
 {
     Loading *loading = subject;
-    Loader *loader = loading->loader;
+    const Files *files = &elaborator->files;
     const char *path = find_file(elaborator, loading->binding->module);
-    int known = table_find_name(&loader->paths, file_key(elaborator->scratch, path));
+    int known = table_find_name(&files->paths, file_key(elaborator->scratch, path));
     if (known < 0) {
         const Source *source = source_read(elaborator->arena, elaborator->diagnostics, path);
         const Node *system = source ? parse_system(elaborator->diagnostics, source) : NULL;
@@ -77,18 +70,17 @@ static void load_module(Elaborator *elaborator, void *subject)
             report_instances(elaborator->diagnostics,
                              &(Instance){binding->name, binding->span, binding->scope->instance});
         }
-        known = loader->systems.count;
-        remember(loader, path, system);
+        known = files->systems.count;
+        remember(elaborator, path, system);
     }
-    loading->system = loader->systems.items[known];
+    loading->system = files->systems.items[known];
     if (!loading->system)
         give_up(elaborator);
     refuse_cycle(elaborator, loading);
 }
 
-static Scope *open_scope(Loader *loader, const Node *system, const Binding *binding)
+static Scope *open_scope(Elaborator *elaborator, const Node *system, const Binding *binding)
 {
-    Elaborator *elaborator = loader->elaborator;
     Arena *arena = elaborator->arena;
     Scope *scope = NEW(arena, Scope);
     *scope = (Scope){.elaborator = elaborator, .system = system, .names = {.arena = arena}};
@@ -119,18 +111,17 @@ static Scope *open_scope(Loader *loader, const Node *system, const Binding *bind
         Binding *inner = scope->bindings.items[i];
         if (inner->kind != BINDING_INSTANCE || inner->broken)
             continue;
-        Loading loading = {loader, inner, NULL};
+        Loading loading = {inner, NULL};
         elaborator->scope = scope;
         inner->broken = !attempt(elaborator, load_module, &loading);
         if (!inner->broken)
-            inner->instance = open_scope(loader, loading.system, inner);
+            inner->instance = open_scope(elaborator, loading.system, inner);
     }
     return scope;
 }
 
 void open_scopes(Elaborator *elaborator, const Node *system)
 {
-    Loader loader = {.elaborator = elaborator, .paths = {.arena = elaborator->arena}};
-    remember(&loader, system->span.source->name, system);
-    elaborator->model->scope = open_scope(&loader, system, NULL);
+    remember(elaborator, system->span.source->name, system);
+    elaborator->model->scope = open_scope(elaborator, system, NULL);
 }

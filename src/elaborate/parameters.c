@@ -157,6 +157,14 @@ static void list_parameters_read(const Scope *scope, const Node *node, Arena *ar
         list_parameters_read(scope, child, arena, needs);
 }
 
+static void list_value_needs(const Binding *binding, Arena *arena, Ints *needs)
+{
+    if (binding->follows)
+        PUSH(arena, *needs, binding->follows->vertex);
+    else if (binding->given)
+        list_parameters_read(binding->given_in, binding->given, arena, needs);
+}
+
 static void list_needs(void *data, int vertex, Arena *arena, Ints *needs)
 {
     const Binding *binding = ((Elaborator *)data)->parameters.items[vertex];
@@ -164,10 +172,7 @@ static void list_needs(void *data, int vertex, Arena *arena, Ints *needs)
         list_parameters_read(binding->scope, dimension, arena, needs);
     if (binding->bounds)
         list_parameters_read(binding->scope, binding->bounds, arena, needs);
-    if (binding->follows)
-        PUSH(arena, *needs, binding->follows->vertex);
-    else if (binding->given)
-        list_parameters_read(binding->given_in, binding->given, arena, needs);
+    list_value_needs(binding, arena, needs);
 }
 
 /* From outside the model, 0 and 1 are taken for a BOOL. */
@@ -224,6 +229,37 @@ static const Range *check_bounds(Elaborator *elaborator, const Binding *binding,
     return COPY_ARRAY(elaborator->arena, bounds, value_count(shape));
 }
 
+/* The value of the parameter that is made next, with the changes for it. */
+static Value apply_changes(Elaborator *elaborator, const Binding *binding, Value shape, Value value)
+{
+    Value changed = {0};
+    for (int k = 0; k < elaborator->change_count; k++) {
+        ParameterValue change = elaborator->changes[k];
+        if (change.parameter != elaborator->model->parameters.count)
+            continue;
+        if (!changed.cells) {
+            changed =
+                value_new(elaborator, binding->declared, shape.type, shape.rows, shape.columns);
+            for (int i = 0; i < value_count(shape); i++)
+                changed.cells[i] =
+                    value.cells ? value_cell(value, i) : (Cell){coef_number(NAN), NULL};
+        }
+        bool truth = change.value == 0 || change.value == 1 ||
+                     (change.value == TRUTH_UNKNOWN && binding->type == TYPE_TERNARY);
+        if (binding->type == TYPE_REAL ? !isfinite(change.value) : !truth)
+            fail(elaborator, binding->declared, "the %s parameter '%s' cannot be %.15g",
+                 type_name(binding->type), binding->name, change.value);
+        changed.cells[change.entry] = binding->type == TYPE_REAL
+                                          ? (Cell){coef_number(change.value), NULL}
+                                          : cell_of(expr_truth(elaborator->pool, change.value));
+    }
+    for (int i = 0; !value.cells && i < value_count(changed); i++)
+        if (isnan(changed.cells[i].coef.value))
+            fail(elaborator, binding->declared, "entry %d of the parameter '%s' has no value",
+                 i + 1, binding->name);
+    return changed.cells ? changed : value;
+}
+
 static void resolve_parameter(Elaborator *elaborator, void *subject)
 {
     Binding *binding = subject;
@@ -240,6 +276,7 @@ static void resolve_parameter(Elaborator *elaborator, void *subject)
     } else if (binding->given) {
         value = evaluate_given(elaborator, binding, &shape);
     }
+    value = apply_changes(elaborator, binding, shape, value);
     int count = value_count(shape);
     pool_spend(elaborator->pool, 2L * count);
     Coef *definition = value.cells ? NEW_ARRAY(elaborator->arena, Coef, count) : NULL;
@@ -326,4 +363,28 @@ void resolve_parameters(Elaborator *elaborator)
     }
     elaborator->model->epsilon = read_unified(elaborator, "MLD_epsilon", true);
     elaborator->model->sample_time = coef_number(NAN);
+}
+
+void trace_shaping(Elaborator *elaborator)
+{
+    Arena *arena = arena_child(elaborator->arena);
+    Parameter *parameters = elaborator->model->parameters.items;
+    Ints pending = {0};
+    for (int i = 0; i < elaborator->parameters.count; i++)
+        if (parameters[elaborator->parameters.items[i]->parameter].sets)
+            PUSH(arena, pending, i);
+    while (pending.count) {
+        const Binding *binding = elaborator->parameters.items[pending.items[--pending.count]];
+        Ints needs = {0};
+        list_value_needs(binding, arena, &needs);
+        for (int i = 0; i < needs.count; i++) {
+            Parameter *need = &parameters[elaborator->parameters.items[needs.items[i]]->parameter];
+            if (need->sets)
+                continue;
+            need->sets = parameters[binding->parameter].sets;
+            need->sets_at = parameters[binding->parameter].sets_at;
+            PUSH(arena, pending, needs.items[i]);
+        }
+    }
+    arena_free(arena);
 }

@@ -60,6 +60,10 @@ static void use_parameter(Elaborator *elaborator, const Node *node, const Bindin
     }
     if (!parameter->first_use && !elaborator->frozen)
         parameter->first_use = span_line(node->span);
+    if (elaborator->shaping && !parameter->sets && !elaborator->frozen) {
+        parameter->sets = elaborator->shaping;
+        parameter->sets_at = node->span;
+    }
 }
 
 static Value evaluate_name(Elaborator *elaborator, const Node *node)
@@ -108,7 +112,7 @@ static Pick evaluate_pick(Elaborator *elaborator, const Node *call, const Node *
 {
     if (index->kind == NODE_RANGE && !index->count)
         return (Pick){size, 1, NULL, NULL};
-    Value value = evaluate(elaborator, index);
+    Value value = evaluate_shaping(elaborator, index, "an index", false);
     if (value.type == TYPE_BOOL) {
         /* Not silently: MATLAB would read a Boolean index as a mask. */
         const Binding *array = find_binding(elaborator->scope, call->first);

@@ -71,7 +71,7 @@ static void elaborate_loop(Elaborator *elaborator, const Place *place)
 {
     const Node *head = place->node->first;
     Binding *index = read_loop_head(elaborator, head);
-    Value values = evaluate_constant(elaborator, head->last->last, "the values of a loop");
+    Value values = evaluate_shaping(elaborator, head->last->last, "the values of a loop", true);
     if (!is_vector(values) && value_count(values))
         fail(elaborator, head->last->last, "a loop runs over a vector, not a %dx%d matrix",
              values.rows, values.columns);

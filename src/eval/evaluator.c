@@ -149,6 +149,8 @@ static double compute(Evaluator *evaluator, const Expr *expr)
         return extremum(evaluator, expr, true);
     case EXPR_TABLE:
         return look_up(evaluator, expr);
+    case EXPR_SQUARE:
+        return pow(value_of(evaluator, expr->operands[0]), 2);
     case EXPR_NOT:
         return 1 - value_of(evaluator, expr->operands[0]);
     case EXPR_IMPLIES:

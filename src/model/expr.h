@@ -20,13 +20,14 @@ typedef enum {
     EXPR_VARIABLE, /* `variable`, of any type */
     EXPR_TRUTH,    /* a BOOL or TERNARY constant, in constant.value */
 
-    /* REAL. An operand of a sum is a real variable, a BOOL expression, or one of the next four.
+    /* REAL. An operand of a sum is a real variable, a BOOL expression, or another of these.
      * Each stands once; its coefficient may be 0. Real operands of other nodes are sums. */
     EXPR_SUM, /* constant + sum of coefs[i] * operands[i] */
     EXPR_ABS,
     EXPR_MIN,
     EXPR_MAX,
-    EXPR_TABLE, /* operands[1], [2] or [3] as the TERNARY operands[0] is false, unknown or true */
+    EXPR_TABLE,  /* operands[1], [2] or [3] as the TERNARY operands[0] is false, unknown or true */
+    EXPR_SQUARE, /* of the sum operands[0]; only in the top sum of a cost */
 
     /* BOOL, or TERNARY (Kleene) when an operand is. */
     EXPR_NOT,

@@ -127,6 +127,8 @@ typedef struct {
     const Range *bounds;    /* of each entry, as declared; or NULL */
     Span declaration;       /* no place for the predefined pi and MLD_epsilon */
     int first_use;
+    const char *sets; /* what of the model's structure depends on it, as "an index"; or NULL */
+    Span sets_at;
 } Parameter;
 
 typedef struct Model Model;
@@ -137,7 +139,7 @@ struct Model {
     const Options *options;
     ExprPool *pool;
     const Model *source; /* what this was unrolled from, or NULL */
-    struct Scope *scope; /* the names, for model_condition */
+    struct Scope *scope; /* the names, for expressions from outside */
 
     const char *name;
     Span declaration;

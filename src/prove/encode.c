@@ -334,6 +334,7 @@ static Value compute(Encoder *encoder, const Expr *expr)
         return value_bool(equivalence(encoder, expr));
     case EXPR_COMPARE:
         return value_bool(compare(encoder, expr, expr->constant.value));
+    case EXPR_SQUARE: /* only a cost has one */
     case EXPR_RELATE:
         break;
     }
