@@ -147,6 +147,9 @@ typedef struct mldc_query mldc_query;
 /* Hears about ten times a second what is being done. Returning nonzero stops the work. */
 typedef int mldc_listener(void *data, const char *stage);
 
+/* Takes a piece of an answer's text. Returning nonzero stops the work. */
+typedef int mldc_writer(void *data, const char *bytes, size_t length);
+
 typedef struct {
     int steps, width;
     const double *values; /* step by step */
@@ -163,6 +166,8 @@ mldc_status mldc_query_add(mldc_query *query, const char *name, const char *valu
 mldc_status mldc_query_set_values(mldc_query *query, const char *name, const double *values,
                                   int count);
 void mldc_query_listen(mldc_query *query, mldc_listener *listener, void *data);
+/* Lets a run hand over long text as it goes. mldc_query_text is then only what follows that. */
+void mldc_query_stream(mldc_query *query, mldc_writer *writer, void *data);
 
 /* Asks about the model's latest compilation. The answer lasts until the next run. */
 mldc_status mldc_query_run(mldc_query *query);
@@ -172,6 +177,51 @@ const char *mldc_query_text(const mldc_query *query);
 double mldc_query_cost(const mldc_query *query);
 /* The answer's trajectory of 'x', 'u' or 'y'. All zero when it has none. */
 mldc_series mldc_query_series(const mldc_query *query, char vector);
+
+/* The commands and their options, from which the program makes its parser and its help. The
+ * library owns these structures, and may add members at their ends. */
+
+typedef struct {
+    const char *name;
+    const char *summary;     /* one short line in lower case */
+    const char *description; /* lines of at most 96 characters, each ending in a newline */
+    const char *example;     /* a command line that runs from the project's root */
+} mldc_command;
+
+typedef struct {
+    const char *name; /* without the dashes */
+    /* As the help shows it; NULL for a flag. One that starts with FILE or DIR is a path. */
+    const char *value;
+    const char *help; /* at most 66 characters a line */
+    int traits;
+    char letter; /* its short form, or 0 */
+} mldc_option;
+
+enum {
+    MLDC_YIELDS = 1 /* an abbreviation that fits an option without this trait means that one */
+};
+
+typedef enum {
+    MLDC_OF_COMMAND,  /* its own: a query's settings, if the command is a question */
+    MLDC_OF_QUESTION, /* the settings that every question has */
+    MLDC_OF_MODEL,    /* how the model is read */
+    MLDC_OF_PROGRAM
+} mldc_group;
+
+/* Both count from 0, and give NULL past the end. */
+const mldc_command *mldc_command_at(int index);
+const mldc_option *mldc_option_at(const char *command, mldc_group group, int index);
+
+typedef struct {
+    const mldc_option *option;
+    mldc_group group;
+    const char *value; /* as on the command line; "" for a flag */
+} mldc_setting;
+
+/* Reads a file of a command's options, as for --problem, and applies none of them. The settings
+ * last until the next such call. The setting "problem" of a query reads one and applies it. */
+mldc_status mldc_read_problem(mldc_model *model, const char *command, const char *path,
+                              const mldc_setting **settings, int *count);
 
 #ifdef __GNUC__
 #pragma GCC visibility pop

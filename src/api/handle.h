@@ -22,6 +22,7 @@ struct mldc_model {
     Table override_places[2]; /* by name, for those set by name and for those from files */
     Strings parameter_files;
     Compilation compiled;
+    Arena *problem; /* holds what mldc_read_problem gave */
 
     Arena *call;              /* lasts until the next call */
     Diagnostics *diagnostics; /* the latest call's; may be NULL */

@@ -2,7 +2,7 @@
  * expression, which elaboration reads in place of the source's. */
 #include <string.h>
 
-#include "api/handle.h"
+#include "api/commands.h"
 #include "base/json.h"
 #include "base/limits.h"
 
@@ -66,6 +66,15 @@ static mldc_status set_parameter(mldc_model *model, void *data)
     return MLDC_OK;
 }
 
+void define_parameter(mldc_model *model, const char *definition)
+{
+    size_t length = strcspn(definition, "=");
+    const char *value = definition[length] ? definition + length + 1 : NULL;
+    while (length && definition[length - 1] == ' ')
+        length--;
+    set_parameter(model, &(Request){arena_string(model->call, definition, length), value});
+}
+
 mldc_status mldc_set_parameter(mldc_model *model, const char *name, const char *expression)
 {
     return api_call(model, set_parameter, &(Request){.name = name, .expression = expression});
@@ -96,8 +105,7 @@ static bool put_scalar(Buffer *out, const json_t *value, bool enclose)
     return true;
 }
 
-/* A list is a column, and a list of lists is rows. Returns what is wrong, or NULL. */
-static const char *put_value(Buffer *out, const json_t *value)
+const char *put_constant(Buffer *out, const json_t *value)
 {
     static const char odd[] = "a value is a number, true, false, text, a list or a list of rows";
     if (!json_is_array(value))
@@ -136,7 +144,7 @@ static void read_object(Reader *reader, const char *prefix, json_t *object)
             continue;
         }
         Buffer text = {.arena = model->call};
-        const char *fault = put_value(&text, value);
+        const char *fault = put_constant(&text, value);
         if (fault)
             report_error(model->diagnostics, NO_SPAN, "%s: '%s' cannot be read: %s", reader->path,
                          name, fault);
@@ -163,6 +171,11 @@ static mldc_status read_parameters(mldc_model *model, void *data)
     for (int i = 0; i < reader->found.count; i++)
         keep_override(model, reader->found.items[i].name, reader->found.items[i].text, path);
     return MLDC_OK;
+}
+
+bool read_parameter_file(mldc_model *model, const char *path)
+{
+    return read_parameters(model, &(Reader){.model = model, .path = path}) == MLDC_OK;
 }
 
 mldc_status mldc_read_parameters(mldc_model *model, const char *path)

@@ -1,14 +1,8 @@
 /* Puts a question about a compiled model, and keeps the answer. */
 #include <string.h>
 
-#include "api/handle.h"
-#include "control/control.h"
-#include "prove/prove.h"
+#include "api/commands.h"
 #include "sim/sim.h"
-#include "sim/steady.h"
-
-static const Question *const QUESTIONS[] = {&SIM_QUESTION,    &VERIFY_QUESTION, &CHECK_QUESTION,
-                                            &STEADY_QUESTION, &MPC_QUESTION,    &REACH_QUESTION};
 
 typedef VECTOR(Setting) Settings;
 
@@ -27,6 +21,8 @@ struct mldc_query {
     Settings settings;
     mldc_listener *listener;
     void *listener_data;
+    mldc_writer *writer;
+    void *writer_data;
     Answer answer;
 };
 
@@ -40,15 +36,13 @@ typedef struct {
 static mldc_status open_query(mldc_model *model, void *data)
 {
     const Opening *opening = data;
-    for (int i = 0; i < COUNT_OF(QUESTIONS); i++) {
-        if (strcmp(QUESTIONS[i]->name, opening->question) != 0)
-            continue;
-        Arena *arena = arena_child(model->arena);
-        *opening->query = NEW(arena, mldc_query);
-        **opening->query = (mldc_query){arena, model, QUESTIONS[i], .answer = NO_ANSWER};
-        return MLDC_OK;
-    }
-    REFUSE(model, "there is no question '%s'", opening->question);
+    const Question *question = question_named(opening->question);
+    if (!question)
+        REFUSE(model, "there is no question '%s'", opening->question);
+    Arena *arena = arena_child(model->arena);
+    *opening->query = NEW(arena, mldc_query);
+    **opening->query = (mldc_query){arena, model, question, .answer = NO_ANSWER};
+    return MLDC_OK;
 }
 
 mldc_status mldc_query_new(mldc_model *model, const char *question, mldc_query **query)
@@ -66,13 +60,11 @@ void mldc_query_free(mldc_query *query)
 /* The name as the question spells it, in memory that lasts. */
 static const char *require_setting(const mldc_query *query, const char *name)
 {
-    static const char *const shared[] = {"json", "time-limit", NULL};
-    const char *const *lists[] = {shared, query->question->settings};
-    for (int i = 0; i < COUNT_OF(lists); i++)
-        for (const char *const *known = lists[i]; *known; known++)
-            if (strcmp(*known, name) == 0)
-                return *known;
-    REFUSE(query->model, "%s has no setting '%s'", query->question->name, name);
+    const char *command = query->question->command.name;
+    mldc_setting known = setting_named(command, name);
+    if (!known.option || known.group >= MLDC_OF_MODEL)
+        REFUSE(query->model, "%s has no setting '%s'", command, name);
+    return known.option->name;
 }
 
 typedef struct {
@@ -89,26 +81,53 @@ static void append(Arena *arena, Settings *settings, const char *name, const cha
 }
 
 /* The list is made anew, so that a control loop which sets x0 at each turn does not grow. */
+static void keep_setting(mldc_query *query, const char *name, const char *value, bool replace)
+{
+    Arena *arena = arena_child(query->arena);
+    Settings settings = {0};
+    for (int i = 0; i < query->settings.count; i++)
+        if (!replace || query->settings.items[i].name != name)
+            append(arena, &settings, query->settings.items[i].name, query->settings.items[i].value);
+    append(arena, &settings, name, value);
+    arena_free(query->settings_arena);
+    query->settings_arena = arena;
+    query->settings = settings;
+}
+
+/* What only the program acts on, such as the model's path, is passed over. */
+static mldc_status apply_problem(mldc_query *query, const char *path)
+{
+    mldc_model *model = query->model;
+    FileSettings file = read_problem_file(model, model->call, query->question->command.name, path);
+    for (int i = 0; i < file.count; i++) {
+        const Option *option = file.items[i].option;
+        const char *value = file.items[i].value;
+        if (file.items[i].group < MLDC_OF_MODEL)
+            keep_setting(query, option->name, value, i == 0 || file.items[i - 1].option != option);
+        else if (strcmp(option->name, "define") == 0)
+            define_parameter(model, value);
+        else if (strcmp(option->name, "params") != 0)
+            set_model_option(model, option->name, value);
+        else if (!read_parameter_file(model, value))
+            return MLDC_ERROR;
+    }
+    return MLDC_OK;
+}
+
 static mldc_status change_setting(mldc_model *model, void *data)
 {
     const Change *change = data;
-    mldc_query *query = change->query;
-    const char *name = require_setting(query, change->setting.name ? change->setting.name : "");
+    const char *name = change->setting.name ? change->setting.name : "";
     Buffer value = {.arena = model->call};
     put_text(&value, change->setting.value ? change->setting.value : "");
     for (int i = 0; change->values && i < change->count; i++) {
         put_text(&value, i ? "," : "");
         put_number(&value, change->values[i]);
     }
-    Arena *arena = arena_child(query->arena);
-    Settings settings = {0};
-    for (int i = 0; i < query->settings.count; i++)
-        if (!change->replace || query->settings.items[i].name != name)
-            append(arena, &settings, query->settings.items[i].name, query->settings.items[i].value);
-    append(arena, &settings, name, buffer_text(&value));
-    arena_free(query->settings_arena);
-    query->settings_arena = arena;
-    query->settings = settings;
+    if (strcmp(name, "problem") == 0)
+        return apply_problem(change->query, buffer_text(&value));
+    keep_setting(change->query, require_setting(change->query, name), buffer_text(&value),
+                 change->replace);
     return MLDC_OK;
 }
 
@@ -139,6 +158,14 @@ void mldc_query_listen(mldc_query *query, mldc_listener *listener, void *data)
         return;
     query->listener = listener;
     query->listener_data = data;
+}
+
+void mldc_query_stream(mldc_query *query, mldc_writer *writer, void *data)
+{
+    if (!query)
+        return;
+    query->writer = writer;
+    query->writer_data = data;
 }
 
 static Series copy_series(Arena *arena, Series series)
@@ -173,13 +200,16 @@ static mldc_status ask(mldc_model *model, void *data)
                 view.classic, {query->settings.items, query->settings.count, query->settings.count},
                 watch,        .text = {.arena = arena},
                 .cost = NAN};
+    asked->write = query->writer;
+    asked->write_data = query->writer_data;
     asked->json = query_text(asked, "json");
     if (query->question != &SIM_QUESTION || query_text(asked, "mld"))
         require_rows(model);
     if (view.source->options->parametric)
-        REFUSE(model, "%s needs numbers, but -p keeps parameters symbolic", query->question->name);
+        REFUSE(model, "%s needs numbers, but -p keeps parameters symbolic",
+               query->question->command.name);
     double seconds = INFINITY;
-    if (!model_require_values(view.source, query->question->name) ||
+    if ((!query->question->gives_parameters && !model_require_values(view.source, query->question->command.name)) ||
         !query_number(asked, "time-limit", 0, INFINITY, &seconds))
         return MLDC_ERROR;
     watch->deadline = watch_now() + seconds;

@@ -1,11 +1,8 @@
-/* Reads the command line with getopt_long, and hands each option to the library. */
+/* Reads the command line with getopt_long, and the problem file that it names. */
 #include <getopt.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "cli/invocation.h"
-#include "cli/options.h"
 
 enum { MOST_OPTIONS = 100, BARE_ARGUMENT = 1, FIRST_CODE = 256 };
 
@@ -13,148 +10,59 @@ enum { MOST_OPTIONS = 100, BARE_ARGUMENT = 1, FIRST_CODE = 256 };
  * place. */
 typedef struct {
     struct option longs[MOST_OPTIONS + 1];
+    struct option firm[MOST_OPTIONS + 1]; /* those that do not yield their abbreviations */
     char letters[2 * MOST_OPTIONS + 3];
-    const CommandOption *options[MOST_OPTIONS];
-    Group groups[MOST_OPTIONS];
+    mldc_setting settings[MOST_OPTIONS];
     int count;
 } Syntax;
 
-static void describe(Syntax *syntax, const Command *command)
+static void describe(Syntax *syntax, const char *command)
 {
+    struct option *firm = syntax->firm;
     char *letter = syntax->letters;
     *letter++ = '-'; /* bare arguments come in their place */
     *letter++ = ':'; /* a missing value is told apart */
-    for (Group group = GROUP_COMMAND; group < GROUP_COUNT; group++) {
-        const CommandOption *option = options_of(command, group);
-        for (; option->name && syntax->count < MOST_OPTIONS; option++) {
+    for (mldc_group group = MLDC_OF_COMMAND; group <= MLDC_OF_PROGRAM; group++) {
+        const mldc_option *option = NULL;
+        for (int i = 0;
+             syntax->count < MOST_OPTIONS && (option = mldc_option_at(command, group, i)); i++) {
             int place = syntax->count++;
-            syntax->options[place] = option;
-            syntax->groups[place] = group;
+            syntax->settings[place] = (mldc_setting){option, group, ""};
             syntax->longs[place] =
                 (struct option){option->name, option->value ? required_argument : no_argument, NULL,
                                 FIRST_CODE + place};
-            if (letter_of(option))
-                *letter++ = letter_of(option);
-            if (letter_of(option) && option->value)
+            if (!(option->traits & MLDC_YIELDS))
+                *firm++ = syntax->longs[place];
+            if (option->letter)
+                *letter++ = option->letter;
+            if (option->letter && option->value)
                 *letter++ = ':';
         }
     }
 }
 
+/* The long options among which an argument is looked up. */
+static const struct option *longs_for(const Syntax *syntax, const char *argument)
+{
+    if (!argument || strncmp(argument, "--", 2) != 0)
+        return syntax->longs;
+    const char *word = argument + 2;
+    size_t length = strcspn(word, "=");
+    for (const struct option *known = syntax->longs; known->name; known++)
+        if (strncmp(known->name, word, length) == 0 && !known->name[length])
+            return syntax->longs;
+    for (const struct option *known = syntax->firm; known->name; known++)
+        if (strncmp(known->name, word, length) == 0)
+            return syntax->firm;
+    return syntax->longs;
+}
+
 static int place_of(const Syntax *syntax, int code)
 {
     for (int place = 0; code && place < syntax->count; place++)
-        if (code == letter_of(syntax->options[place]) || code == FIRST_CODE + place)
+        if (code == syntax->settings[place].option->letter || code == FIRST_CODE + place)
             return place;
     return -1;
-}
-
-static int set_input(Invocation *invocation, const char *path)
-{
-    if (!invocation->input) {
-        invocation->input = path;
-        return MLDC_OK;
-    }
-    if (invocation->command == &COMPILE_COMMAND && !strpbrk(invocation->input, "./"))
-        return usage_error(invocation,
-                           "'%s' is followed by '%s': a command must be spelt right and come first",
-                           invocation->input, path);
-    return usage_error(invocation, "there are two models, '%s' and '%s'", invocation->input, path);
-}
-
-static int add_output(Invocation *invocation, mldc_format format, const char *name,
-                      const char *ending)
-{
-    if (!*name)
-        return usage_error(invocation, "an output needs a name");
-    const char *own_ending = strrchr(name, '.');
-    if (own_ending && strcmp(own_ending, ending) == 0)
-        ending = "";
-    size_t size = strlen(name) + strlen(ending) + 1;
-    char *path = malloc(size);
-    mldc_output *outputs = path ? realloc(invocation->outputs,
-                                          ((size_t)invocation->output_count + 1) * sizeof *outputs)
-                                : NULL;
-    if (!outputs) {
-        free(path);
-        return report(invocation, MLDC_NO_MEMORY);
-    }
-    snprintf(path, size, "%s%s", name, ending);
-    outputs[invocation->output_count++] = (mldc_output){format, path};
-    invocation->outputs = outputs;
-    return MLDC_OK;
-}
-
-static int add_output_by_ending(Invocation *invocation, const char *path)
-{
-    static const struct {
-        const char *ending;
-        mldc_format format;
-    } endings[] = {{".m", MLDC_FORMAT_MATLAB}, {".json", MLDC_FORMAT_JSON}, {".h", MLDC_FORMAT_C}};
-    if (invocation->command == &UNROLL_COMMAND)
-        return add_output(invocation, MLDC_FORMAT_UNROLLED, path, "");
-    const char *ending = strrchr(path, '.');
-    for (size_t i = 0; ending && i < sizeof endings / sizeof *endings; i++)
-        if (strcmp(ending, endings[i].ending) == 0)
-            return add_output(invocation, endings[i].format, path, "");
-    return usage_error(invocation, "the ending of '%s' must pick a format: .m, .json or .h", path);
-}
-
-static int define_parameter(Invocation *invocation, const char *text)
-{
-    size_t length = strcspn(text, "=");
-    const char *value = text[length] ? text + length + 1 : NULL;
-    while (length && text[length - 1] == ' ')
-        length--;
-    char *name = strndup(text, length);
-    mldc_status status = name ? mldc_set_parameter(invocation->model, name, value) : MLDC_NO_MEMORY;
-    free(name);
-    return report(invocation, status);
-}
-
-static int set_verbosity(Invocation *invocation, const char *text)
-{
-    char *end = NULL;
-    long level = strtol(text, &end, 10);
-    if (end == text || *end || level < 0)
-        return usage_error(invocation, "-v needs a number from 0 to 3, not '%s'", text);
-    invocation->verbosity = level > 3 ? 3 : (int)level;
-    return MLDC_OK;
-}
-
-static int apply(Invocation *invocation, const CommandOption *option, Group group,
-                 const char *value)
-{
-    switch (letter_of(option)) {
-    case 'i':
-        return set_input(invocation, value);
-    case 'o':
-        return add_output_by_ending(invocation, value);
-    case 'm':
-        return add_output(invocation, MLDC_FORMAT_MATLAB, value, ".m");
-    case 's':
-        return add_output(invocation, MLDC_FORMAT_SIMULATOR, value, ".m");
-    case 'D':
-        return define_parameter(invocation, value);
-    case 'v':
-        return set_verbosity(invocation, value);
-    case 'V':
-        invocation->answered = true;
-        printf("mldc %s", mldc_version());
-        return finish_output("\n");
-    case 'h':
-        invocation->answered = true;
-        return print_help(invocation->command);
-    default:
-        break;
-    }
-    invocation->named_constants |= letter_of(option) == 'a';
-    invocation->solves_rows |= strcmp(option->name, "mld") == 0;
-    if (strcmp(option->name, "params") == 0)
-        return report(invocation, mldc_read_parameters(invocation->model, value));
-    if (invocation->query && group != GROUP_MODEL)
-        return report(invocation, mldc_query_add(invocation->query, option->name, value));
-    return report(invocation, mldc_set_option(invocation->model, option->name, value));
 }
 
 /* `code` is what getopt_long made of `argument`, or 0 if it knows no such long option. */
@@ -164,8 +72,8 @@ static int refuse(const Invocation *invocation, const Syntax *syntax, int code,
     int place = place_of(syntax, code);
     const char *command = invocation->command->name;
     if (place >= 0)
-        return usage_error(invocation, "--%s %s value", syntax->options[place]->name,
-                           syntax->options[place]->value ? "needs a" : "takes no");
+        return usage_error(invocation, "--%s %s value", syntax->settings[place].option->name,
+                           syntax->settings[place].option->value ? "needs a" : "takes no");
     if (code > ' ' && code <= '~')
         return usage_error(invocation, "%s has no option -%c", command, code);
     if (code)
@@ -174,26 +82,101 @@ static int refuse(const Invocation *invocation, const Syntax *syntax, int code,
                        argument);
 }
 
-int read_arguments(Invocation *invocation, int argc, char **argv)
+typedef struct {
+    mldc_setting *items; /* with room for all */
+    int count;
+} Given;
+
+static void add(Given *given, mldc_setting setting, const char *value)
+{
+    setting.value = setting.option->value ? value : "";
+    given->items[given->count++] = setting;
+}
+
+/* It stops at --help and --version, whatever follows them. */
+static int parse(const Invocation *invocation, int argc, char **argv, Given *given)
 {
     Syntax syntax = {0};
-    describe(&syntax, invocation->command);
-    int status = MLDC_OK;
-    while (status == MLDC_OK && !invocation->answered) {
-        int code = getopt_long(argc, argv, syntax.letters, syntax.longs, NULL);
-        int place = place_of(&syntax, code);
+    describe(&syntax, invocation->command->name);
+    mldc_setting input = syntax.settings[place_of(&syntax, 'i')];
+    for (;;) {
+        int code = getopt_long(argc, argv, syntax.letters, longs_for(&syntax, argv[optind]), NULL);
         if (code == -1)
             break;
-        if (code == BARE_ARGUMENT)
-            status = set_input(invocation, optarg);
-        else if (place >= 0)
-            status = apply(invocation, syntax.options[place], syntax.groups[place],
-                           syntax.options[place]->value ? optarg : "");
-        else
-            status = refuse(invocation, &syntax, optopt, argv[optind - 1]);
+        int place = place_of(&syntax, code);
+        if (code != BARE_ARGUMENT && place < 0)
+            return refuse(invocation, &syntax, optopt, argv[optind - 1]);
+        mldc_setting setting = place < 0 ? input : syntax.settings[place];
+        add(given, setting, optarg);
+        if (setting.option->letter == 'h' || setting.option->letter == 'V')
+            return MLDC_OK;
     }
     /* What follows a bare "--". */
-    for (int i = optind; status == MLDC_OK && !invocation->answered && i < argc; i++)
-        status = set_input(invocation, argv[i]);
+    for (int i = optind; i < argc; i++)
+        add(given, input, argv[i]);
+    return MLDC_OK;
+}
+
+static bool is_problem(mldc_setting setting)
+{
+    return strcmp(setting.option->name, "problem") == 0;
+}
+
+/* Values by name add to those of a file, where the later one wins. All else replaces them. */
+static bool is_replaced(const Given *given, const mldc_option *option)
+{
+    bool by_name = option->value && (strcmp(option->value, "NAME=VALUE") == 0 ||
+                                     strcmp(option->name, "params") == 0 ||
+                                     strcmp(option->name, "module-path") == 0);
+    bool vector = option->value &&
+                  (strcmp(option->value, "VECTOR") == 0 || strcmp(option->value, "WEIGHT") == 0);
+    for (int i = 0; !by_name && i < given->count; i++)
+        if (given->items[i].option == option && !(vector && strchr(given->items[i].value, '=')))
+            return true;
+    return false;
+}
+
+static int apply_problem(Invocation *invocation, const Given *given, const char *path)
+{
+    const mldc_setting *settings = NULL;
+    int count = 0;
+    int status = report(invocation, mldc_read_problem(invocation->model, invocation->command->name,
+                                                      path, &settings, &count));
+    for (int i = 0; status == MLDC_OK && !invocation->answered && i < count; i++)
+        if (!is_replaced(given, settings[i].option))
+            status = apply_setting(invocation, settings[i]);
+    return status;
+}
+
+static int apply_all(Invocation *invocation, const Given *given)
+{
+    const char *problem = NULL;
+    for (int i = 0; i < given->count; i++) {
+        if (!is_problem(given->items[i]))
+            continue;
+        if (problem)
+            return usage_error(invocation, "there are two problem files, '%s' and '%s'", problem,
+                               given->items[i].value);
+        problem = given->items[i].value;
+    }
+    int status = problem ? apply_problem(invocation, given, problem) : MLDC_OK;
+    for (int i = 0; status == MLDC_OK && !invocation->answered && i < given->count; i++)
+        if (!is_problem(given->items[i]))
+            status = apply_setting(invocation, given->items[i]);
+    return status;
+}
+
+int read_arguments(Invocation *invocation, int argc, char **argv)
+{
+    /* An argument such as -5a holds several options. */
+    size_t most = 1;
+    for (int i = 1; i < argc; i++)
+        most += argv[i][0] == '-' && argv[i][1] != '-' ? strlen(argv[i]) : 1;
+    Given given = {malloc(most * sizeof *given.items), 0};
+    int status =
+        given.items ? parse(invocation, argc, argv, &given) : report(invocation, MLDC_NO_MEMORY);
+    if (status == MLDC_OK)
+        status = apply_all(invocation, &given);
+    free(given.items);
     return status;
 }

@@ -14,7 +14,7 @@ int usage_error(const Invocation *invocation, const char *format, ...)
     fputs("mldc: Error: ", stderr);
     vfprintf(stderr, format, arguments);
     va_end(arguments);
-    bool plain = invocation->command == &COMPILE_COMMAND;
+    bool plain = is_command(invocation, "compile");
     fprintf(stderr, "\n  hint: see mldc %s%s--help\n", plain ? "" : invocation->command->name,
             plain ? "" : " ");
     return MLDC_ERROR;

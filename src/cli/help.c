@@ -3,14 +3,12 @@
 #include <string.h>
 
 #include "cli/invocation.h"
-#include "cli/options.h"
 
 enum { HELP_COLUMN = 32 };
 
-static void print_option(const CommandOption *option)
+static void print_option(const mldc_option *option)
 {
-    char letter = letter_of(option);
-    int width = letter ? printf("  -%c, ", letter) : printf("      ");
+    int width = option->letter ? printf("  -%c, ", option->letter) : printf("      ");
     width += printf("--%s%s%s", option->name, option->value ? "=" : "",
                     option->value ? option->value : "");
     for (const char *line = option->help; *line; width = 0) {
@@ -20,21 +18,21 @@ static void print_option(const CommandOption *option)
     }
 }
 
-int print_help(const Command *command)
+int print_help(const mldc_command *command)
 {
-    bool plain = command == &COMPILE_COMMAND;
+    bool plain = strcmp(command->name, "compile") == 0;
     printf("Usage: mldc %s MODEL.hys [OPTION]...\n\n%s", plain ? "[COMMAND]" : command->name,
            command->description);
     if (plain) {
         puts("\nCommands, each with its own --help:");
-        for (const Command *const *other = COMMANDS; *other; other++)
-            printf("  %-9s%s\n", (*other)->name, (*other)->summary);
+        for (int i = 0; mldc_command_at(i); i++)
+            printf("  %-9s%s\n", mldc_command_at(i)->name, mldc_command_at(i)->summary);
     }
-    for (Group group = GROUP_COMMAND; group < GROUP_COUNT; group++) {
-        if (group == GROUP_COMMAND || group == GROUP_MODEL)
-            printf("\nOptions of %s:\n", group == GROUP_MODEL ? "every command" : command->name);
-        for (const CommandOption *option = options_of(command, group); option->name; option++)
-            print_option(option);
+    for (mldc_group group = MLDC_OF_COMMAND; group <= MLDC_OF_PROGRAM; group++) {
+        if (group == MLDC_OF_COMMAND || group == MLDC_OF_MODEL)
+            printf("\nOptions of %s:\n", group == MLDC_OF_MODEL ? "every command" : command->name);
+        for (int i = 0; mldc_option_at(command->name, group, i); i++)
+            print_option(mldc_option_at(command->name, group, i));
     }
     printf("\nExample:\n  %s\n", command->example);
     return finish_output("\nExit status: 0 done, proved or found; 1 bad input or usage;\n"

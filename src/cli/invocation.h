@@ -3,12 +3,12 @@
 #define MLDC_CLI_INVOCATION_H
 
 #include <stdbool.h>
+#include <string.h>
 
-#include "cli/command.h"
 #include "mldc.h"
 
 typedef struct {
-    const Command *command;
+    const mldc_command *command;
     mldc_model *model;
     mldc_query *query; /* NULL for compile and unroll */
 
@@ -21,15 +21,19 @@ typedef struct {
     bool answered;        /* by --help or --version */
 } Invocation;
 
-/* The last is NULL. */
-extern const Command *const COMMANDS[];
+static inline bool is_command(const Invocation *invocation, const char *name)
+{
+    return strcmp(invocation->command->name, name) == 0;
+}
 
 /* Each of these returns an exit status, after saying what went wrong. */
 
 /* arguments.c: argv[0] is the program's name or the command's. */
 int read_arguments(Invocation *invocation, int argc, char **argv);
+/* apply.c */
+int apply_setting(Invocation *invocation, mldc_setting setting);
 /* help.c */
-int print_help(const Command *command);
+int print_help(const mldc_command *command);
 /* compile.c */
 int write_outputs(Invocation *invocation);
 /* question.c */

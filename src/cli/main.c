@@ -6,18 +6,14 @@
 
 #include "cli/heap.h"
 #include "cli/invocation.h"
-#include "cli/options.h"
 
-const Command *const COMMANDS[] = {&COMPILE_COMMAND, &UNROLL_COMMAND, &SIM_COMMAND,
-                                   &VERIFY_COMMAND,  &CHECK_COMMAND,  &STEADY_COMMAND,
-                                   &MPC_COMMAND,     &REACH_COMMAND,  NULL};
-
-static const Command *command_named(const char *word)
+/* Compile, the first, needs no name. */
+static const mldc_command *command_named(const char *word)
 {
-    const Command *const *command = COMMANDS;
-    while (*command && (!word || strcmp((*command)->name, word) != 0))
-        command++;
-    return *command;
+    for (int i = 0; word && mldc_command_at(i); i++)
+        if (strcmp(mldc_command_at(i)->name, word) == 0)
+            return mldc_command_at(i);
+    return NULL;
 }
 
 /* A question implies -5, but verify proves the form with -a when it is given that. Saved
@@ -25,10 +21,10 @@ static const Command *command_named(const char *word)
 static mldc_status imply_options(const Invocation *invocation)
 {
     mldc_status status = MLDC_OK;
-    if (invocation->command == &SIM_COMMAND && !invocation->solves_rows)
+    if (is_command(invocation, "sim") && !invocation->solves_rows)
         status = mldc_set_option(invocation->model, "no-rows", NULL);
-    bool named = strcmp(invocation->command->name, "verify") == 0 && invocation->named_constants &&
-                 !invocation->solves_rows;
+    bool named =
+        is_command(invocation, "verify") && invocation->named_constants && !invocation->solves_rows;
     if (status == MLDC_OK && invocation->query && !named)
         status = mldc_set_option(invocation->model, "allow-B5-D5", NULL);
     return status;
@@ -37,7 +33,7 @@ static mldc_status imply_options(const Invocation *invocation)
 static int run(Invocation *invocation, int argc, char **argv)
 {
     int status = invocation->model ? MLDC_OK : report(invocation, MLDC_NO_MEMORY);
-    if (status == MLDC_OK && is_question(invocation->command))
+    if (status == MLDC_OK && mldc_option_at(invocation->command->name, MLDC_OF_QUESTION, 0))
         status = report(invocation, mldc_query_new(invocation->model, invocation->command->name,
                                                    &invocation->query));
     if (status == MLDC_OK)
@@ -63,10 +59,10 @@ int main(int argc, char **argv)
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
     if (argc > 1 && strcmp(argv[1], "help") == 0)
-        return print_help(command_named(argv[2]) ? command_named(argv[2]) : &COMPILE_COMMAND);
+        return print_help(command_named(argv[2]) ? command_named(argv[2]) : mldc_command_at(0));
     void *heap = prepare_heap();
-    const Command *named = argc > 1 ? command_named(argv[1]) : NULL;
-    Invocation invocation = {named ? named : &COMPILE_COMMAND, mldc_model_new(), .verbosity = 2};
+    const mldc_command *named = argc > 1 ? command_named(argv[1]) : NULL;
+    Invocation invocation = {named ? named : mldc_command_at(0), mldc_model_new(), .verbosity = 2};
     int status = named ? run(&invocation, argc - 1, argv + 1) : run(&invocation, argc, argv);
     for (int i = 0; i < invocation.output_count; i++)
         free((char *)invocation.outputs[i].path);

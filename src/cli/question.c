@@ -31,6 +31,13 @@ static int listen_to(void *data, const char *stage)
     return interrupted;
 }
 
+/* finish_output reports a failure. */
+static int write_piece(void *data, const char *bytes, size_t length)
+{
+    (void)data;
+    return fwrite(bytes, 1, length, stdout) != length;
+}
+
 int ask_question(Invocation *invocation)
 {
     /* A second Ctrl-C ends the program at once. */
@@ -38,6 +45,7 @@ int ask_question(Invocation *invocation)
     sigaction(SIGINT, &action, NULL);
     Progress progress = {invocation->verbosity > 0 && isatty(STDERR_FILENO), 0};
     mldc_query_listen(invocation->query, listen_to, &progress);
+    mldc_query_stream(invocation->query, write_piece, NULL);
     mldc_status outcome = mldc_query_run(invocation->query);
     if (progress.calls > QUIET_CALLS)
         fputs(CLEAR_LINE, stderr);

@@ -188,6 +188,30 @@ static Outcome answer_reach(Query *query)
     return query_plot(query, reacher.trace, NULL) ? outcome : OUTCOME_ERROR;
 }
 
-static const char *const SETTINGS[] = {"from", "to", "horizon", "x0", "show", "csv", "plot", NULL};
+static const Option OPTIONS[] = {
+    {"from", "EXPR", "a condition on the first step; it frees the states that it reads"},
+    {"to", "EXPR", "the target, as in 'level >= 5 & ~valve'"},
+    {"horizon", "N", "the last step at which the target may be met (default: 10)"},
+    {"x0", "VECTOR", "fixes initial states, as 1,0 or h=1,on=false"},
+    {"show", "NAMES", "the variables to show, auxiliaries too; '*' for all"},
+    {"csv", NULL, "print CSV with every digit, which 'mldc sim --inputs' reads"},
+    {"plot", "FILE", "draw the trace to FILE.svg or FILE.png, through gnuplot"},
+    {NULL},
+};
 
-const Question REACH_QUESTION = {"reach", SETTINGS, answer_reach};
+const Question REACH_QUESTION = {
+    .command =
+        {
+            .name = "reach",
+            .summary = "find a shortest trace to a target, or prove that there is none",
+            .description =
+                "Looks for inputs that lead to the target inside the declared bounds, and replays "
+                "them\n"
+                "through the statements. A state begins at its start attribute, unless --from "
+                "reads it or\n"
+                "it is declared with fixed = FALSE. An unreachable target has exit status 2.\n",
+            .example = "mldc reach examples/cart.hys --to 'position >= 8' --horizon 20",
+        },
+    .options = OPTIONS,
+    .answer = answer_reach,
+};

@@ -163,6 +163,25 @@ static Outcome verify(Query *query)
     return verdict.outcome;
 }
 
-static const char *const SETTINGS[] = {"mld", NULL};
+static const Option OPTIONS[] = {
+    {"mld", "FILE.json", "verify these saved matrices against the model"},
+    {NULL},
+};
 
-const Question VERIFY_QUESTION = {"verify", SETTINGS, verify};
+const Question VERIFY_QUESTION = {
+    .command =
+        {
+            .name = "verify",
+            .summary = "prove that the rows mean what the statements say",
+            .description =
+                "Proves over the whole declared domain that every solution of the rows obeys "
+                "every\n"
+                "statement, and that every step outside the threshold bands satisfies the rows. "
+                "The "
+                "verdict\n"
+                "is proved (exit status 0), refuted with a counterexample (2), or unknown (3).\n",
+            .example = "mldc verify examples/thermostat.hys -5",
+        },
+    .options = OPTIONS,
+    .answer = verify,
+};

@@ -4,6 +4,7 @@
 
 #include "base/watch.h"
 #include "mld/mld.h"
+#include "mldc.h"
 
 /* The numbers are the exit statuses. */
 typedef enum {
@@ -39,12 +40,22 @@ typedef struct {
     Buffer text;    /* what the command prints: JSON or plain text, ending in a newline */
     double cost;    /* NaN unless there is one */
     Series x, u, y; /* in the MLD's order, where the answer is a trajectory or a point */
+
+    /* Takes the beginning of a long text, which then leaves `text`. May be NULL. */
+    mldc_writer *write;
+    void *write_data;
 } Query;
 
+/* A row in a table of options leaves out the traits and the letter when it has none. */
+typedef mldc_option Option;
+#pragma GCC diagnostic ignored "-Wmissing-field-initializers"
+
+/* All that the program, its manual and the library know of a question. */
 typedef struct {
-    const char *name;
-    const char *const *settings; /* those it takes besides json and time-limit; ends in NULL */
+    mldc_command command;
+    const Option *options; /* besides json and time-limit; ends with a NULL name */
     Outcome (*answer)(Query *query);
+    bool gives_parameters; /* its files may, so it checks for itself that each has a value */
 } Question;
 
 /* The last value given, or NULL. */

@@ -331,7 +331,32 @@ static Outcome simulate(Query *query)
     return query_plot(query, sim.trace, NULL) ? outcome : OUTCOME_ERROR;
 }
 
-static const char *const SETTINGS[] = {"x0",   "inputs", "u",    "steps", "mld",
-                                       "show", "csv",    "plot", NULL};
+static const Option OPTIONS[] = {
+    {"x0", "VECTOR", "the initial state, as 1,0 or h=1,on=false (default: start)"},
+    {"inputs", "FILE", "a CSV file with a column for each input and a row for each step"},
+    {"u", "VECTOR", "inputs that stay constant; they replace the file's columns"},
+    {"steps", "T", "how many steps to take (default: the file's rows, or else 20)"},
+    {"mld", NULL, "solve the rows with GLPK instead of running the statements"},
+    {"show", "NAMES", "the variables to show, auxiliaries too; '*' for all"},
+    {"csv", NULL, "print CSV with every digit, which --inputs reads back"},
+    {"plot", "FILE", "draw the run to FILE.svg or FILE.png, through gnuplot"},
+    {NULL},
+};
 
-const Question SIM_QUESTION = {"sim", SETTINGS, simulate};
+const Question SIM_QUESTION = {
+    .command =
+        {
+            .name = "sim",
+            .summary = "run the model from an initial state under given inputs",
+            .description = "Runs the statements themselves and prints the states, inputs and "
+                           "outputs of each step. A\n"
+                           "model with a free auxiliary or a loop of definitions needs --mld. A "
+                           "step that breaks a\n"
+                           "MUST item or leaves the declared bounds ends the run with its line, "
+                           "and exit status 2.\n",
+            .example =
+                "mldc sim examples/thermostat.hys --x0 room=17 --inputs examples/thermostat.csv",
+        },
+    .options = OPTIONS,
+    .answer = simulate,
+};

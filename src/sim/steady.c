@@ -415,6 +415,25 @@ static Outcome find_equilibrium(Query *query)
                         : "the solver met numerical trouble");
 }
 
-static const char *const SETTINGS[] = {"assume", NULL};
+static const Option OPTIONS[] = {
+    {"assume", "EXPR", "a condition on the equilibrium, such as 'h == 2'; may be repeated"},
+    {NULL},
+};
 
-const Question STEADY_QUESTION = {"steady", SETTINGS, find_equilibrium};
+const Question STEADY_QUESTION = {
+    .command =
+        {
+            .name = "steady",
+            .summary = "find an equilibrium",
+            .description = "Finds states and inputs inside the declared bounds at which every "
+                           "derivative and every\n"
+                           "integrand is zero and every state repeats. It says whether they are "
+                           "unique, and if not,\n"
+                           "how far each variable can range. The exit status is 2 when there is no "
+                           "equilibrium.\n",
+            .example =
+                "mldc steady examples/integral_action.hys -Dload=0.5 --assume \"error'integ == 0\"",
+        },
+    .options = OPTIONS,
+    .answer = find_equilibrium,
+};
