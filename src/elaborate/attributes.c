@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "elaborate/elaborator.h"
+#include "model/graph.h"
 
 static _Noreturn void refuse(Elaborator *elaborator, const Node *node, const char *name,
                              bool dot_first)
@@ -122,29 +123,59 @@ Value evaluate_attribute(Elaborator *elaborator, const Node *node)
     return result;
 }
 
+/* The item that a variable stands for in this item, or -1. An instance's output is an auxiliary,
+ * and does so only inside the instance. */
+static int alias_in(const Model *model, const Item *reader, const Expr *term)
+{
+    int index =
+        term->kind == EXPR_VARIABLE ? model->variables.items[term->variable].definition : -1;
+    const Item *item = index < 0 || term->type != TYPE_REAL ? NULL : &model->items.items[index];
+    bool alias = item && (item->kind == ITEM_OUTPUT || item->kind == ITEM_DERIVATIVE ||
+                          (item->statement->section == SECTION_OUTPUT &&
+                           item->statement->instance == reader->statement->instance));
+    return alias ? index : -1;
+}
+
+static bool is_alias(const Item *item)
+{
+    return item->value->type == TYPE_REAL &&
+           (item->kind == ITEM_DERIVATIVE || item->statement->section == SECTION_OUTPUT);
+}
+
+static void list_aliases_read(void *data, int index, Arena *arena, Ints *needs)
+{
+    const Model *model = data;
+    const Item *item = &model->items.items[index];
+    for (int k = 0; is_alias(item) && k < item->value->count; k++)
+        if (alias_in(model, item, item->value->operands[k]) >= 0)
+            PUSH(arena, *needs, alias_in(model, item, item->value->operands[k]));
+}
+
 /* Outputs and rates stand for their definitions, so the states in those evolve over the step too.
- * `order` lists the aliases' items, each after those that it reads. */
-static void expand_aliases(Elaborator *elaborator, Ints order)
+ */
+static void expand_aliases(Elaborator *elaborator)
 {
     Model *model = elaborator->model;
-    const Expr **expanded = NEW_ARRAY(elaborator->arena, const Expr *, model->variables.count);
+    Arena *arena = arena_child(elaborator->arena);
+    Ints order = graph_order(arena, model->items.count, list_aliases_read, model).order;
+    const Expr **expanded = NEW_ARRAY(arena, const Expr *, model->items.count);
     for (int i = 0; i < order.count; i++) {
         Item *item = &model->items.items[order.items[i]];
         const Expr *value = item->value;
-        if (value->type != TYPE_REAL)
+        if (!is_alias(item))
             continue;
         elaborator->pool->place = item->statement->span;
         sum_add(&elaborator->sum, value->constant, NULL);
         for (int k = 0; k < value->count; k++) {
-            const Expr *term = value->operands[k];
-            if (term->kind == EXPR_VARIABLE && expanded[term->variable])
-                term = expanded[term->variable];
-            sum_add(&elaborator->sum, value->coefs[k], term);
+            int alias = alias_in(model, item, value->operands[k]);
+            sum_add(&elaborator->sum, value->coefs[k],
+                    alias >= 0 && expanded[alias] ? expanded[alias] : value->operands[k]);
         }
-        expanded[item->target] = sum_finish(&elaborator->sum);
+        expanded[order.items[i]] = sum_finish(&elaborator->sum);
         if (item->kind == ITEM_DERIVATIVE)
-            item->value = expanded[item->target];
+            item->value = expanded[order.items[i]];
     }
+    arena_free(arena);
 }
 
 static void forget_detached_rates(Elaborator *elaborator)
@@ -156,7 +187,7 @@ static void forget_detached_rates(Elaborator *elaborator)
     }
 }
 
-void finish_derivatives(Elaborator *elaborator, Ints alias_order)
+void finish_derivatives(Elaborator *elaborator)
 {
     Model *model = elaborator->model;
     const Variable *first = NULL;
@@ -188,5 +219,5 @@ void finish_derivatives(Elaborator *elaborator, Ints alias_order)
     model->sample_time = read_unified(elaborator, "MLD_Ts", false);
     if (!model->parameters.items[time->parameter].first_use)
         model->parameters.items[time->parameter].first_use = span_line(statement->span);
-    expand_aliases(elaborator, alias_order);
+    expand_aliases(elaborator);
 }

@@ -129,14 +129,14 @@ void review_model(Elaborator *elaborator)
     if (diagnostics->errors > errors)
         return;
     int loop = -1;
-    Ints aliases = model_alias_order(elaborator->arena, model, &loop);
+    model_alias_order(elaborator->arena, model, &loop);
     if (loop >= 0) {
         refuse_self_definition(
             elaborator, loop,
             ", through outputs or derivatives, which stand for their definitions");
         return;
     }
-    finish_derivatives(elaborator, aliases);
+    finish_derivatives(elaborator);
     warn_of_loops(elaborator);
     if (model->options->default_bound > 0)
         apply_default_bound(elaborator);

@@ -256,7 +256,7 @@ Value evaluate_attribute(Elaborator *elaborator, const Node *node);
 /* Makes `state` the integral of the variable `integrand`. */
 void bind_integral(Elaborator *elaborator, const Node *node, int integrand, int state);
 void refuse_mixed_attributes(Elaborator *elaborator, const Node *node);
-void finish_derivatives(Elaborator *elaborator, Ints alias_order);
+void finish_derivatives(Elaborator *elaborator);
 
 /* statements.c and equations.c */
 void elaborate_statements(Elaborator *elaborator);

@@ -99,6 +99,31 @@ Value evaluate_shaping(Elaborator *elaborator, const Node *node, const char *wha
     return value;
 }
 
+/* Whether this is one number whatever the parameters are, unlike x(N) or x(1:N). */
+static bool is_always_scalar(const Elaborator *elaborator, const Node *node)
+{
+    const Binding *binding = find_binding(elaborator->scope, node);
+    if (node->kind != NODE_CALL)
+        return binding && !binding->shape;
+    return is_reference(elaborator, node) && !node_child(node, NODE_RANGE);
+}
+
+static Value evaluate_transpose(Elaborator *elaborator, const Node *node)
+{
+    Value value = evaluate(elaborator, node->first);
+    const Expr *only = value_count(value) == 1 ? value.cells[0].expr : NULL;
+    if (only && only->kind == EXPR_VARIABLE && !elaborator->quadratic &&
+        variable_at(elaborator, only->variable)->kind == KIND_STATE &&
+        is_always_scalar(elaborator, node->first)) {
+        report_warning(elaborator->diagnostics, node->span,
+                       "%s is a transpose, so it is the present value of the state, not the next",
+                       quote(elaborator, node));
+        report_hint(elaborator->diagnostics,
+                    "for the next value, name its expression in LINEAR; a derivative is x'dot");
+    }
+    return value_transposed(elaborator, node, value);
+}
+
 Value evaluate(Elaborator *elaborator, const Node *node)
 {
     /* Small expressions make nothing that lasts, but in a loop they still take time. */
@@ -120,7 +145,7 @@ Value evaluate(Elaborator *elaborator, const Node *node)
     case NODE_MATRIX:
         return evaluate_matrix(elaborator, node);
     case NODE_TRANSPOSE:
-        return value_transposed(elaborator, node, evaluate(elaborator, node->first));
+        return evaluate_transpose(elaborator, node);
     case NODE_NEGATE:
         return evaluate_negation(elaborator, node);
     case NODE_CAST:

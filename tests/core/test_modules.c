@@ -153,6 +153,26 @@ static void instances_share_one_sample_time(void **state)
     assert_contains(run("mldc -5 top.hys -DMLD_Ts=1").err, "'O.MLD_Ts' cannot take the value");
 }
 
+static void an_instance_moves_as_its_model_does(void **state)
+{
+    (void)state;
+    write_plant("", "LINEAR { A.inflow = 0; B.inflow = A.outflow; }");
+    write_file("tank.hys",
+               "SYSTEM tank { INTERFACE { STATE { REAL level [0, 10]; } INPUT { REAL inflow; }\n"
+               "OUTPUT { REAL outflow, half; } PARAMETER { REAL MLD_Ts = 0.5; } }\n"
+               "IMPLEMENTATION { CONTINUOUS { level'dot = inflow - outflow; }\n"
+               "OUTPUT { outflow = 2*half; half = level/2; } } }\n");
+    const Mld *mld = must_compile(read_file("plant.hys")).mld;
+    /* Each decays exactly, and B gets what A gave at the sample. */
+    for (int i = 0; i < 2; i++) {
+        assert_int_equal(mld->updates[i].count, 2);
+        assert_int_equal(mld->updates[i].entries[0].column, i);
+        assert_near(mld->updates[i].entries[0].value.value, exp(-0.5), 1e-15);
+        assert_near(mld->updates[i].entries[1].value.value, 1 - exp(-0.5), 1e-15);
+    }
+    assert_status(run("mldc verify plant.hys --default-bound=100"), 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -165,6 +185,7 @@ int main(void)
         cmocka_unit_test(an_error_inside_shows_the_instances_that_lead_to_it),
         cmocka_unit_test(a_cycle_is_refused),
         cmocka_unit_test(instances_share_one_sample_time),
+        cmocka_unit_test(an_instance_moves_as_its_model_does),
     };
     return RUN_TESTS(tests);
 }
