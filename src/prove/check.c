@@ -114,15 +114,13 @@ static Outcome answer_asks(Query *query, Survey *survey, Conditions asks)
     return close_answer(query, answer, outcome);
 }
 
-static void put_truths(Buffer *out, Type type, Truths truths)
+static void put_truths(Buffer *out, Truths truths)
 {
     int count = 0;
     for (int twice = 0; twice < 3; twice++)
         count += truths.feasible[twice] == ANSWER_YES;
     if (!is_decided(truths)) {
         put_text(out, "undecided");
-    } else if (type == TYPE_BOOL && count == 2) {
-        put_text(out, "unknown (both are feasible)");
     } else {
         put_text(out, count == 1 ? "always " : "can be ");
         for (int twice = 0; twice < 3; twice++)
@@ -153,7 +151,7 @@ static void put_review(Query *query, const Truths *truths, const Review *review)
         if (variable->type == TYPE_REAL)
             continue;
         put_format(out, "  %-*s  ", width, variable->name);
-        put_truths(out, variable->type, truths[id]);
+        put_truths(out, truths[id]);
     }
     put_findings(out, model, review->findings);
     int count = review->findings.count;

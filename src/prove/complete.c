@@ -117,8 +117,9 @@ static Answer rows_admit(const Prover *prover, const double *values)
 {
     const Subject *subject = prover->subject;
     Formula *formula = formula_new(subject->arena, subject->watch);
-    Form *columns = NEW_ARRAY(formula->arena, Form, subject->mld->column_count);
-    for (int column = 0; column < subject->mld->column_count; column++) {
+    int count = subject->mld->column_count + subject->mld->blocks[BLOCK_Y].count;
+    Form *columns = NEW_ARRAY(formula->arena, Form, count);
+    for (int column = 0; column < count; column++) {
         int id = subject->variable[column];
         if (id < 0 && subject_is_binary(subject, column))
             columns[column] = formula_cast(formula, sat_variable(formula->sat));
@@ -334,11 +335,14 @@ static void add_bounds(Arena *arena, Prover *prover, int column)
     Range range = mld->bounds[id];
     bool binary = subject_is_binary(prover->subject, column);
     const Variable *variable = &mld->model->variables.items[id];
-    int item = variable->kind == KIND_AUX ? variable->definition : -1;
+    int item = variable->kind == KIND_STATE ? -1 : variable->definition;
     RowGroup group = {prover->rows.count, 0, item};
     for (int sign = -1; sign <= 1; sign += 2) {
         double limit = sign < 0 ? -range.min.value : range.max.value;
-        if (limit == INFINITY || (binary && limit >= (sign > 0)))
+        /* Those declared for an output claim nothing. */
+        bool handed_on = variable->kind == KIND_OUTPUT &&
+                         coef_is_finite(sign < 0 ? variable->bounds.min : variable->bounds.max);
+        if (limit == INFINITY || handed_on || (binary && limit >= (sign > 0)))
             continue;
         Entry entry = {column, coef_number(sign)};
         Row row = {COPY_ARRAY(arena, &entry, 1), 1, coef_number(-limit), item, 0};
@@ -372,7 +376,7 @@ static void prepare(Arena *arena, Prover *prover)
         PUSH(arena, prover->rows, mld->constraints.items[i]);
     for (int i = 0; i < subject->groups.count; i++)
         PUSH(arena, prover->groups, subject->groups.items[i]);
-    for (int column = 0; column < mld->column_count; column++)
+    for (int column = 0; column < mld->column_count + mld->blocks[BLOCK_Y].count; column++)
         add_bounds(arena, prover, column);
 }
 

@@ -263,11 +263,12 @@ static void warn_of_other_settings(const Reader *reader)
     }
 }
 
-const Mld *saved_read(Query *query, const char *path)
+const Mld *saved_read(Query *query, const char *path, const json_t **file)
 {
     Reader reader = {query, path, document_read(query->arena, query->diagnostics, path), 0};
     if (!reader.root)
         return NULL;
+    *file = reader.root;
     reader.constraints = size_of(&reader, "ne");
     if (!is_text(json_object_get(reader.root, "format"), "mldc-mld") ||
         index_of(json_object_get(reader.root, "version"), 2) != 1 || reader.constraints < 0) {

@@ -1,4 +1,5 @@
 /* The question `verify`: runs the proof in both directions and writes the verdict. */
+#include "prove/labels.h"
 #include "prove/prove.h"
 #include "prove/review.h"
 #include "prove/saved.h"
@@ -50,7 +51,8 @@ static Verdict refute(const Subject *subject, Verdict verdict)
     return verdict;
 }
 
-static Verdict reach_verdict(const Subject *subject)
+/* `file` is NULL unless the rows were saved. */
+static Verdict reach_verdict(const Subject *subject, const json_t *file)
 {
     Verdict verdict = {.outcome = OUTCOME_REFUTED, .sound = prove_sound(subject)};
     if (verdict.sound.refuted)
@@ -58,6 +60,9 @@ static Verdict reach_verdict(const Subject *subject)
     verdict.complete = prove_complete(subject);
     if (verdict.complete.refuted)
         return refute(subject, verdict);
+    verdict.sound.refuted = file && labels_differ(subject, file, &verdict.sound.refutation);
+    if (verdict.sound.refuted)
+        return verdict;
     Review cuts = review_cuts(subject);
     add_notes(subject->arena, &verdict.notes, verdict.sound.notes);
     add_notes(subject->arena, &verdict.notes, verdict.complete.notes);
@@ -150,12 +155,13 @@ static void put_verdict_json(Query *query, const Verdict *verdict)
 static Outcome verify(Query *query)
 {
     const char *path = query_text(query, "mld");
-    const Mld *mld = path ? saved_read(query, path) : query->mld;
+    const json_t *file = NULL;
+    const Mld *mld = path ? saved_read(query, path, &file) : query->mld;
     const Subject *subject =
         mld ? subject_new(query->arena, query->watch, query->model, mld) : NULL;
     if (!subject)
         return OUTCOME_ERROR;
-    Verdict verdict = reach_verdict(subject);
+    Verdict verdict = reach_verdict(subject, file);
     if (query->json)
         put_verdict_json(query, &verdict);
     else

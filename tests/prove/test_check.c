@@ -18,7 +18,7 @@ static void truth_values_of_variables(void **state)
                                  "LOGIC { v = t | ~t; w = t & ~t & UNKNOWN | UNKNOWN; k = low; }"
                                  "OUTPUT { both = low & high; }";
     const char *out = check(interface, implementation, "");
-    assert_contains(out, "  low   unknown (both are feasible)\n");
+    assert_contains(out, "  low   can be false or true\n");
     assert_contains(out, "  any   always true\n");
     assert_contains(out, "  both  always false\n");
     assert_contains(out, "  t     can be false, unknown or true\n");

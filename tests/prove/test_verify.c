@@ -149,6 +149,47 @@ static void published_bounds_are_verified_too(void **state)
     assert_contains(result.out, "the published bound of in fails by");
 }
 
+static void all_that_a_client_reads_is_verified(void **state)
+{
+    (void)state;
+    /* A variable's name, a member, what it is made, and what the refutation says. */
+    static const char *const faults[][4] = {
+        {"u", "max", "50", "another max for 'u'"},
+        {"u", "min", "null", "another min for 'u'"},
+        {"z", "max", "3", "another max for 'z'"},
+        {"b", "max", "2", "another max for 'b'"},
+        {"shown", "max", "8", "another max for 'shown'"},
+        {"y", "max", "1", "the published bound of y fails"},
+        {"b", "type", "\"r\"", "another type for 'b'"},
+        {"u", "kind", "\"x\"", "another kind for 'u'"},
+        {"b", "position", "0", "another position for 'b'"},
+        {"b", "index", "2", "another index for 'b'"},
+        {"x", "start", "0", "the source: start is 1\n  the rows:   start is 0"},
+        {"x", "fixed", "false", "another fixed for 'x'"},
+        {"t.certainly", "start", "1", "another start for 't.certainly'"},
+        {"t.certainly", "half", "\"possibly\"", "another half"},
+        {"t", "possibly", "0", "another possibly for 't'"},
+        {"t", "start", "\"true\"", "another start for 't'"},
+        {NULL, "sample_time", "1", "another sample_time"},
+        {NULL, "epsilon", "0.1", "another epsilon"},
+    };
+    write_system("STATE { REAL x [0, 2] (start = 1); TERNARY t; } INPUT { REAL u [0, 1]; BOOL b; }"
+                 "OUTPUT { REAL y, shown [0, 9]; } PARAMETER { REAL MLD_Ts = 0.5; }",
+                 "AUX { REAL z [0, 2]; } DA { z = { IF b THEN u }; } CONTINUOUS { x'dot = z; }"
+                 "AUTOMATA { t = ~t; } OUTPUT { y = x + z; shown = 10*x; }");
+    assert_status(run("mldc m.hys -5 -o m.json && mldc verify m.hys --mld m.json"), 0);
+    for (int i = 0; i < COUNT_OF(faults); i++) {
+        const char *const *fault = faults[i];
+        const char *line =
+            fault[0] ? arena_printf(test_arena(), "/\"name\": \"%s\"/", fault[0]) : "";
+        Run result = run("sed '%ss/\"%s\": [^,}]*/\"%s\": %s/' m.json > bad.json &&"
+                         "mldc verify m.hys --mld bad.json",
+                         line, fault[1], fault[1], fault[2]);
+        assert_status(result, 2);
+        assert_contains(result.out, fault[3]);
+    }
+}
+
 static void a_lost_band_is_refuted(void **state)
 {
     (void)state;
@@ -275,6 +316,7 @@ int main(void)
         cmocka_unit_test(saved_matrices_of_every_mode),
         cmocka_unit_test(a_refutation_has_the_line_the_point_and_both_results),
         cmocka_unit_test(published_bounds_are_verified_too),
+        cmocka_unit_test(all_that_a_client_reads_is_verified),
         cmocka_unit_test(a_lost_band_is_refuted),
         cmocka_unit_test(euler_is_not_exact),
         cmocka_unit_test(wrong_hints_fake_no_proof),
