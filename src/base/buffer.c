@@ -95,6 +95,25 @@ void put_number(Buffer *out, double value)
     put_text(out, text);
 }
 
+/* The product is off by less than 1e-9, so only a near tie is left to printf. */
+void put_six_digits(Buffer *out, double value)
+{
+    double size = fabs(value);
+    double scale = 1;
+    int decimals = 0;
+    for (; decimals < 9 && size * scale < 1e5; decimals++)
+        scale *= 10;
+    double scaled = size * scale;
+    if (!(scaled >= 1e5 && scaled < 999999) || fabs(scaled - floor(scaled) - 0.5) < 1e-6) {
+        put_format(out, "%.6g", value);
+        return;
+    }
+    long long digits = llrint(scaled);
+    for (; decimals > 0 && digits % 10 == 0; decimals--)
+        digits /= 10;
+    put_decimal(out, value < 0, (unsigned long long)digits, decimals);
+}
+
 void put_vformat(Buffer *out, const char *format, va_list arguments)
 {
     char text[256];

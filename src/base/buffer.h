@@ -20,6 +20,8 @@ void put_char(Buffer *out, char c);
 void put_int(Buffer *out, long value);
 /* Digits that read back to the same double, and few of them; or Inf, -Inf, NaN. -0 gives 0. */
 void put_number(Buffer *out, double value);
+/* As printf's %.6g. */
+void put_six_digits(Buffer *out, double value);
 void put_format(Buffer *out, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void put_vformat(Buffer *out, const char *format, va_list arguments)
     __attribute__((format(printf, 2, 0)));

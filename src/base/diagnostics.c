@@ -80,6 +80,16 @@ _Noreturn void report_fatal(Diagnostics *diagnostics, Span span, const char *for
     arena_escape(diagnostics->arena, ESCAPE_ERROR);
 }
 
+void forget_warnings(Diagnostics *diagnostics, int first)
+{
+    int kept = first;
+    for (int i = first; i < diagnostics->list.count; i++)
+        if (diagnostics->list.items[i].severity == SEVERITY_ERROR)
+            diagnostics->list.items[kept++] = diagnostics->list.items[i];
+    diagnostics->kept[SEVERITY_WARNING] -= diagnostics->list.count - kept;
+    diagnostics->list.count = kept;
+}
+
 void report_hint(Diagnostics *diagnostics, const char *format, ...)
 {
     if (diagnostics->dropped || !diagnostics->list.count)

@@ -43,6 +43,9 @@ void report_hint(Diagnostics *diagnostics, const char *format, ...)
 void report_note(Diagnostics *diagnostics, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+/* Takes back the warnings from this place in the list on. */
+void forget_warnings(Diagnostics *diagnostics, int first);
+
 /* `file:line:col: Error: ...`, the line, a caret and the hint. Clients search the messages for
  * "Error", so away from a terminal a warning shows no source and never holds that word. */
 void put_diagnostic(Buffer *out, const Diagnostic *diagnostic, bool terminal);

@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -64,17 +65,42 @@ static bool same_place(Arena *arena, const char *a, const char *b)
            same_node(beside(arena, a, "."), beside(arena, b, "."));
 }
 
-/* Closes the descriptor. Returns 0, or the errno, as do the next two. */
-static int write_all(int descriptor, const FileContent *file)
+/* Such a signal goes to the thread that wrote, so it can be held back there and taken away. One
+ * that was pending before is the host's, and stays. */
+int write_quietly(int descriptor, const char *data, size_t length)
 {
+    sigset_t held;
+    sigset_t callers;
+    sigset_t before;
+    sigemptyset(&held);
+    sigaddset(&held, SIGPIPE);
+    sigaddset(&held, SIGXFSZ);
+    pthread_sigmask(SIG_BLOCK, &held, &callers);
+    sigpending(&before);
     int failure = 0;
-    for (size_t done = 0; done < file->length && !failure;) {
-        ssize_t written = write(descriptor, file->data + done, file->length - done);
+    for (size_t done = 0; done < length && !failure;) {
+        ssize_t written = write(descriptor, data + done, length - done);
         if (written >= 0)
             done += (size_t)written;
         else if (errno != EINTR)
             failure = errno;
     }
+    int raised = failure == EPIPE ? SIGPIPE : SIGXFSZ;
+    sigset_t after;
+    if (failure && !sigismember(&before, raised) && sigpending(&after) == 0 &&
+        sigismember(&after, raised)) {
+        sigemptyset(&held);
+        sigaddset(&held, raised);
+        sigwait(&held, &raised);
+    }
+    pthread_sigmask(SIG_SETMASK, &callers, NULL);
+    return failure;
+}
+
+/* Closes the descriptor. Returns 0, or the errno, as do the next two. */
+static int write_all(int descriptor, const FileContent *file)
+{
+    int failure = write_quietly(descriptor, file->data, file->length);
     return close(descriptor) != 0 && !failure ? errno : failure;
 }
 

@@ -14,6 +14,9 @@ typedef struct {
  * file which source_read has read for these diagnostics is refused. */
 bool files_write(Arena *arena, Diagnostics *diagnostics, const FileContent *files, int count);
 
+/* Returns 0 or the errno. A closed pipe and a limit on the file's size raise no signal. */
+int write_quietly(int descriptor, const char *data, size_t length);
+
 /* The ending after the last dot of the last part, as in ".json", or "". */
 const char *path_ending(const char *path);
 /* The last part. */

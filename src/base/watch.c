@@ -35,3 +35,13 @@ bool watch_expired(Watch *watch)
     }
     return watch->cancelled || now >= watch->deadline;
 }
+
+const char *watch_reason(const Watch *watch)
+{
+    return watch->cancelled ? "it was cancelled" : "the time is up";
+}
+
+bool watch_overdue(Watch *watch, double until)
+{
+    return watch_expired(watch) && watch_now() >= until;
+}

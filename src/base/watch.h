@@ -20,5 +20,10 @@ double watch_now(void);
 void watch_stage(Watch *watch, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* True once the time is up or the caller has cancelled. Cheap; ask often. NULL never expires. */
 bool watch_expired(Watch *watch);
+/* "it was cancelled" or "the time is up", for a watch that has expired. */
+const char *watch_reason(const Watch *watch);
+/* For what follows the work, such as printing its result: as watch_expired, but not before `until`.
+ */
+bool watch_overdue(Watch *watch, double until);
 
 #endif

@@ -58,7 +58,7 @@ static bool parse_field(Arena *scratch, Field field, Type type, double *value)
 
 static void read_value(CsvReader *reader, Arena *scratch, Field field, int id, double *row)
 {
-    const Variable *variable = &reader->query->model->variables.items[id];
+    const Variable *variable = trace_signal(reader->trace, id);
     if (!parse_field(scratch, field, variable->type, &row[id])) {
         report_bad_value(reader->query->diagnostics, field.span, "", variable->name, variable->type,
                          field.text);
@@ -125,7 +125,7 @@ static bool holds_only_states(const CsvReader *reader, const Record *record)
         if (id < 0)
             continue;
         bool filled = record_field(record, i).text[0];
-        if (reader->query->model->variables.items[id].kind == KIND_STATE)
+        if (trace_signal(reader->trace, id)->kind == KIND_STATE)
             states = states || filled;
         else if (filled)
             return false;
@@ -176,7 +176,8 @@ static void read_row(CsvReader *reader, Arena *scratch, const Record *record)
         Field field = record_field(record, i);
         if (column.role == COLUMN_STEP || column.role == COLUMN_TIME)
             check_axis(reader, scratch, field, i);
-        bool wanted = column.role == COLUMN_READ || (column.role == COLUMN_INITIAL && first);
+        bool wanted = column.role == COLUMN_READ || column.role == COLUMN_PARAMETER ||
+                      (column.role == COLUMN_INITIAL && first);
         if (wanted && (field.text[0] || !closing)) {
             read_value(reader, scratch, field, column.variable, row);
             empty = false;
@@ -184,6 +185,74 @@ static void read_row(CsvReader *reader, Arena *scratch, const Record *record)
     }
     if (closing && empty)
         reader->trace->rows.count--;
+    else if (reader->trace->varying.count)
+        PUSH(reader->query->arena, reader->trace->places, record->span);
+}
+
+/* To skip a row of values would shift every step, so no field may be anything like one. A bare word
+ * under a truth value may be a mistyped one, and proves nothing. */
+static bool holds_units(const CsvReader *reader, const Record *record)
+{
+    bool units = false;
+    for (int i = 0; i < record->fields.count; i++) {
+        const char *text = record->fields.items[i].text;
+        if (resembles_value(text))
+            return false;
+        int id = i < reader->header.width ? reader->header.columns[i].variable : -1;
+        bool real = id < 0 || trace_signal(reader->trace, id)->type == TYPE_REAL;
+        units |= *text == '[' || *text == '(' || (real && text[strspn(text, "-.?")]);
+    }
+    return units;
+}
+
+/* A column such as k or T may name a parameter, and yet be there to count the rows. */
+static bool counts_rows(const CsvReader *reader, int column)
+{
+    Column own = reader->header.columns[column];
+    for (int i = 0; i < reader->header.width; i++)
+        if (reader->header.columns[i].role == own.axis)
+            return false;
+    double *const *rows = reader->trace->rows.items;
+    int count = reader->trace->rows.count;
+    double first = rows[0][own.variable];
+    double gap = own.axis == COLUMN_STEP || count < 2 ? 1 : rows[1][own.variable] - first;
+    for (int k = 1; k < count; k++)
+        if (fabs(rows[k][own.variable] - rows[k - 1][own.variable] - gap) > 0.05 * gap)
+            return false;
+    return gap > 0 && (first == 0 || (column == 0 && (count > 1 || first == 1)));
+}
+
+static void drop_parameter(Trace *trace, int id)
+{
+    int place = id - trace->model->variables.count;
+    size_t later = (size_t)(--trace->varying.count - place);
+    memmove(trace->varying.items + place, trace->varying.items + place + 1,
+            later * sizeof(Varying));
+    for (int k = 0; k < trace->rows.count; k++)
+        memmove(trace->rows.items[k] + id, trace->rows.items[k] + id + 1, later * sizeof(double));
+}
+
+static void settle_axes(const CsvReader *reader)
+{
+    Diagnostics *diagnostics = reader->query->diagnostics;
+    for (int i = reader->header.width - 1; i >= 0; i--) {
+        Column column = reader->header.columns[i];
+        Field name = reader->header.record.fields.items[i];
+        const char *axis = column.axis == COLUMN_STEP ? "step" : "time";
+        if (column.axis == COLUMN_READ)
+            continue;
+        if (counts_rows(reader, i)) {
+            report_warning(diagnostics, name.span,
+                           "the column '%s' is taken as the %s, not as the parameter", name.text,
+                           axis);
+            report_hint(diagnostics, "beside a column '%s#' it is the parameter", axis);
+            drop_parameter(reader->trace, column.variable);
+        } else if (i == 0) {
+            report_warning(diagnostics, name.span,
+                           "the column '%s' is taken as the parameter, not as the %s", name.text,
+                           axis);
+        }
+    }
 }
 
 /* In a file of one column, an empty row between others may be a value that was left out. */
@@ -207,21 +276,22 @@ static bool is_comment(const char *line)
     return (line[0] == '#' || line[0] == '%') && strchr(" #%\n", line[1]);
 }
 
-static Trace *read_csv(Query *query, const char *path, Ints variables, bool initial)
+static Trace *read_csv(Query *query, const char *path, Ints variables, int extras)
 {
     Diagnostics *diagnostics = query->diagnostics;
     int errors = diagnostics->errors;
     const Source *source =
         source_read(diagnostics->arena, diagnostics, strcmp(path, "-") != 0 ? path : NULL);
     CsvReader reader = {.query = query, .period = sample_period(query->model)};
-    if (!source || !header_read(query, source, variables, initial, &reader.header))
-        return NULL;
     reader.trace = trace_new(query->arena, query->model);
+    if (!source || !header_read(query, source, variables, extras, reader.trace, &reader.header))
+        return NULL;
     reader.previous = NEW_ARRAY(query->arena, double, reader.header.width);
     for (int i = 0; i < reader.header.width; i++)
         reader.previous[i] = NAN;
 
     int at = reader.header.record.next;
+    bool begun = false;
     while (at < source->length && diagnostics->errors - errors < MOST_ERRORS) {
         const char *line = source->text + at;
         if (is_comment(line)) {
@@ -231,23 +301,36 @@ static Trace *read_csv(Query *query, const char *path, Ints variables, bool init
         Arena *scratch = arena_child(query->arena);
         Record record = record_read(scratch, source, at, reader.header.separator, false);
         check_gap(&reader, &record);
-        if (record.filled && check_shape(&reader, &record))
+        if (record.filled && !begun && !record.open_quote.source && holds_units(&reader, &record))
+            report_warning(diagnostics, record.span,
+                           "this row is skipped as one of units; no value is converted");
+        else if (record.filled && check_shape(&reader, &record))
             read_row(&reader, scratch, &record);
+        begun = begun || record.filled;
         at = record.next;
         arena_free(scratch);
     }
     check_marks(&reader);
     if (diagnostics->errors == errors && !reader.trace->rows.count)
         report_error(diagnostics, reader.header.record.span, "there are no rows after the header");
-    return diagnostics->errors == errors ? reader.trace : NULL;
+    if (diagnostics->errors > errors)
+        return NULL;
+    settle_axes(&reader);
+    return reader.trace;
 }
 
 Trace *trace_read_csv(Query *query, const char *path, Ints variables)
 {
-    return read_csv(query, path, variables, false);
+    return read_csv(query, path, variables, 0);
+}
+
+Trace *trace_read_schedule(Query *query, const char *path, Ints variables)
+{
+    return read_csv(query, path, variables, WITH_PARAMETERS);
 }
 
 Trace *trace_read_inputs(Query *query, const char *path)
 {
-    return read_csv(query, path, model_vector(query->arena, query->model, KIND_INPUT), true);
+    return read_csv(query, path, model_vector(query->arena, query->model, KIND_INPUT),
+                    WITH_PARAMETERS | WITH_INITIAL_STATES);
 }

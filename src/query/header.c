@@ -1,11 +1,14 @@
 /* Finds the header of a CSV file: the first line that names a variable of the model. Its separator
- * is the one that makes it name the most, so nothing has to be guessed from the numbers. */
+ * is the one that makes it name the most, so nothing has to be guessed from the numbers.
+ * Notes above a header often name parameters, so those alone make one only where there is no other.
+ */
 #include "query/header.h"
 
 #include <ctype.h>
 #include <string.h>
 #include <strings.h>
 
+#include "elaborate/elaborate.h"
 #include "query/value.h"
 
 enum { MOST_TITLE_LINES = 50, SEVERAL = -2 };
@@ -17,6 +20,8 @@ typedef struct {
     Table lower_names; /* to a variable, or to SEVERAL that differ only in case */
     Ints variables;
     const char *separators;
+    bool parameters;         /* columns may name them */
+    bool parameters_suffice; /* to make a line the header */
 } HeaderReader;
 
 static bool is_one_of(const char *text, const char *const *words)
@@ -61,21 +66,39 @@ static Table lower_names_of(Arena *arena, const Model *model)
     return names;
 }
 
+static Column column_of(ColumnRole role, int variable)
+{
+    return (Column){.role = role, .variable = variable};
+}
+
+static bool find_parameter(const HeaderReader *reader, const char *name, ParameterValue *found)
+{
+    return reader->parameters &&
+           model_find_parameter(reader->query->model, without_spaces(reader->query->arena, name),
+                                found);
+}
+
 static Column classify(const HeaderReader *reader, const char *name)
 {
     static const char *const steps[] = {"step", "step#", "k", NULL};
     static const char *const times[] = {"time", "time#", "t", NULL};
     Ints found = names_find(&reader->names, name);
     if (found.count)
-        return (Column){COLUMN_UNUSED, found.items[0]};
-    if (is_one_of(name, steps))
-        return (Column){COLUMN_STEP, -1};
-    if (is_one_of(name, times))
-        return (Column){COLUMN_TIME, -1};
+        return column_of(COLUMN_UNUSED, found.items[0]);
+    ColumnRole axis = is_one_of(name, steps)   ? COLUMN_STEP
+                      : is_one_of(name, times) ? COLUMN_TIME
+                                               : COLUMN_READ;
+    ParameterValue value = {0};
+    if (find_parameter(reader, name, &value) &&
+        (axis == COLUMN_READ ||
+         (value.entry >= 0 && !reader->query->model->parameters.items[value.parameter].sets)))
+        return (Column){COLUMN_PARAMETER, -1, axis};
+    if (axis != COLUMN_READ)
+        return column_of(axis, -1);
     int id = table_find_name(&reader->lower_names, lower_case(reader->query->arena, name));
     if (id >= 0)
-        return (Column){COLUMN_UNUSED, id};
-    return (Column){*name ? COLUMN_FOREIGN : COLUMN_UNNAMED, -1};
+        return column_of(COLUMN_UNUSED, id);
+    return column_of(*name ? COLUMN_FOREIGN : COLUMN_UNNAMED, -1);
 }
 
 /* How many variables the line names with this separator. Spaces separate only when every word is
@@ -87,7 +110,8 @@ static int count_names(const HeaderReader *reader, const Record *record, char se
         Column column = classify(reader, field_name(record, i));
         if (separator == ' ' && column.role == COLUMN_FOREIGN)
             return 0;
-        count += column.variable >= 0;
+        count +=
+            column.variable >= 0 || (column.role == COLUMN_PARAMETER && reader->parameters_suffice);
     }
     return count;
 }
@@ -140,7 +164,8 @@ static void report_no_header(const HeaderReader *reader, Span first)
     }
 }
 
-static bool find_header(HeaderReader *reader, Header *header)
+/* Returns the first line before the header; without a header, the first comment will do. */
+static Span scan_lines(HeaderReader *reader, Header *header)
 {
     const Source *source = reader->source;
     Span title = NO_SPAN;
@@ -171,8 +196,17 @@ static bool find_header(HeaderReader *reader, Header *header)
             title = line;
         }
     }
+    return title.source || header->separator ? title : comment;
+}
+
+static bool find_header(HeaderReader *reader, Header *header)
+{
+    Span title = scan_lines(reader, header);
+    reader->parameters_suffice = reader->parameters;
+    if (!header->separator && reader->parameters)
+        title = scan_lines(reader, header);
     if (!header->separator)
-        report_no_header(reader, title.source ? title : comment);
+        report_no_header(reader, title);
     else if (title.source)
         report_warning(reader->query->diagnostics, title,
                        "the text before the header, which is on line %d, is ignored",
@@ -200,6 +234,48 @@ static void check_variable(const HeaderReader *reader, const Header *header, int
         report_warning(query->diagnostics, span, "the column '%s' is read as '%s'", name, meant);
     }
     taken[id] = true;
+}
+
+/* Returns the parameter's place in a row, or -1 after reporting an error. */
+static int add_parameter(const HeaderReader *reader, const Header *header, int i, Trace *trace)
+{
+    const Query *query = reader->query;
+    Span span = header->record.fields.items[i].span;
+    const char *name = without_spaces(query->arena, field_name(&header->record, i));
+    ParameterValue found = {0};
+    find_parameter(reader, name, &found);
+    const Parameter *parameter = &query->model->parameters.items[found.parameter];
+    if (!model_parameter_may_vary(query->model, found.parameter, span))
+        return -1;
+    if (found.entry < 0) {
+        report_error(query->diagnostics, span, "'%s' is an array, and a column holds one entry",
+                     name);
+        report_hint(query->diagnostics, "name the column after an entry, as in %s(%s)", name,
+                    parameter->rows > 1 && parameter->columns > 1 ? "1,1" : "1");
+        return -1;
+    }
+    for (int j = 0; j < trace->varying.count; j++) {
+        const Varying *other = &trace->varying.items[j];
+        if (other->parameter == found.parameter && other->entry == found.entry) {
+            report_error(query->diagnostics, span, "there are two columns for '%s'", name);
+            return -1;
+        }
+    }
+    Variable signal = {.name = name, .kind = KIND_INPUT, .type = parameter->type};
+    PUSH(query->arena, trace->varying, ((Varying){found.parameter, found.entry, signal}));
+    return query->model->variables.count + trace->varying.count - 1;
+}
+
+static void hint_at_parameter(const HeaderReader *reader, const char *name)
+{
+    const Model *model = reader->query->model;
+    const char *stem = arena_string(reader->query->arena, name, strcspn(name, " [(/"));
+    Nearest nearest = {.word = stem};
+    for (int i = 0; i < model->parameters.count; i++)
+        if (model->parameters.items[i].declaration.source)
+            nearest_offer(&nearest, model->parameters.items[i].name);
+    if (nearest.best && reader->parameters)
+        report_hint(reader->query->diagnostics, "did you mean the parameter '%s'?", nearest.best);
 }
 
 /* A column that is passed over gets a warning, or an error if it looks like one that is missing.
@@ -230,19 +306,21 @@ static void report_passed_over(const HeaderReader *reader, const Header *header,
             report_warning(query->diagnostics, span,
                            "the column '%.60s' is ignored, as the model has no such variable",
                            name);
+            hint_at_parameter(reader, name);
         }
     }
 }
 
-bool header_read(const Query *query, const Source *source, Ints variables, bool initial,
+bool header_read(const Query *query, const Source *source, Ints variables, int extras, Trace *trace,
                  Header *header)
 {
     Arena *arena = query->arena;
     const Model *model = query->model;
     int errors = query->diagnostics->errors;
     /* A lone column takes the first separator, which leaves the comma free for decimals. */
-    HeaderReader reader = {query,     source,  names_of(arena, model), lower_names_of(arena, model),
-                           variables, ";,\t| "};
+    HeaderReader reader = {
+        query,     source,   names_of(arena, model),   lower_names_of(arena, model),
+        variables, ";,\t| ", extras & WITH_PARAMETERS, false};
     *header = (Header){0};
     if (!find_header(&reader, header))
         return false;
@@ -257,10 +335,14 @@ bool header_read(const Query *query, const Source *source, Ints variables, bool 
             check_variable(&reader, header, i, column.variable, taken);
             if (wanted[column.variable])
                 column.role = COLUMN_READ;
-            else if (initial && model->variables.items[column.variable].kind == KIND_STATE)
+            else if ((extras & WITH_INITIAL_STATES) &&
+                     model->variables.items[column.variable].kind == KIND_STATE)
                 column.role = COLUMN_INITIAL;
+        } else if (column.role == COLUMN_PARAMETER) {
+            column.variable = add_parameter(&reader, header, i, trace);
         }
-        useful = useful || column.role == COLUMN_READ || column.role == COLUMN_INITIAL;
+        useful = useful || column.role == COLUMN_READ || column.role == COLUMN_INITIAL ||
+                 column.role == COLUMN_PARAMETER;
         if (column.role != COLUMN_UNNAMED)
             header->width = i + 1;
         header->columns[i] = column;

@@ -1,6 +1,7 @@
 /* Reads the names and values that users type, and says what is wrong with those it cannot read. */
 #include "query/value.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -38,14 +39,19 @@ Names names_of(Arena *arena, const Model *model)
     return names;
 }
 
-Ints names_find(const Names *names, const char *name)
+const char *without_spaces(Arena *arena, const char *name)
 {
-    char *tight = arena_string(names->places.arena, name, strlen(name));
+    char *tight = NEW_ARRAY(arena, char, strlen(name) + 1);
     size_t length = 0;
     for (const char *c = name; *c; c++)
         if (!strchr(" \t\n", *c))
             tight[length++] = *c;
-    int place = table_find(&names->places, tight, length);
+    return tight;
+}
+
+Ints names_find(const Names *names, const char *name)
+{
+    int place = table_find_name(&names->places, without_spaces(names->places.arena, name));
     return place < 0 ? (Ints){0} : names->groups[place];
 }
 
@@ -93,7 +99,17 @@ static const char *skip_spaces(const char *text)
     return text + strspn(text, " \t\n");
 }
 
-Strings split_list(Arena *arena, const char *text)
+/* Whether the spaces between this piece and `next` are inside a formula. */
+static bool continues(const Buffer *piece, const char *next)
+{
+    static const char operators[] = "+-*/^&|<>";
+    if (!*next || !piece->length)
+        return false;
+    return strchr(operators, piece->data[piece->length - 1]) ||
+           (strchr(operators, *next) && (!strchr("+-", *next) || next[1] == ' '));
+}
+
+Strings split_list(Arena *arena, const char *text, bool formulas)
 {
     Strings pieces = {0};
     const char *at = skip_spaces(text);
@@ -105,7 +121,10 @@ Strings split_list(Arena *arena, const char *text)
                 put_char(&piece, '=');
                 at = skip_spaces(next + 1);
             } else if (depth == 0 && next != at) {
-                break;
+                if (!formulas || !continues(&piece, next))
+                    break;
+                put_char(&piece, ' ');
+                at = next;
             } else {
                 depth += (*at == '(' || *at == '[') - (depth > 0 && (*at == ')' || *at == ']'));
                 put_char(&piece, *at++);
@@ -141,6 +160,29 @@ bool parse_value(const char *text, Type type, double *value)
     return false;
 }
 
+bool resembles_value(const char *text)
+{
+    static const char *const words[] = {"true",     "false",   "unknown", "nan",  "inf",
+                                        "infinity", "na",      "n/a",     "null", "none",
+                                        "nil",      "missing", "err",     "error"};
+    const char *word = text + strspn(text, "+-<");
+    size_t length = strcspn(word, ">");
+    for (int i = 0; i < COUNT_OF(words); i++)
+        if (length == strlen(words[i]) && strncasecmp(word, words[i], length) == 0)
+            return true;
+    if (*text == '#' || *text == '=')
+        return true;
+    const char *inner = text + strspn(text, "[( ");
+    const char *digit = strpbrk(inner, "0123456789");
+    if (!digit || strcmp(text, "[1]") == 0)
+        return false;
+    if (digit == inner)
+        return strncmp(inner, "1/", 2) != 0 || isdigit((unsigned char)inner[2]);
+    /* An exponent is one digit, after a letter or a sign for it. */
+    return isdigit((unsigned char)digit[1]) || digit[1] == '.' || !isalpha((unsigned char)*inner) ||
+           digit[-1] == ' ';
+}
+
 void report_bad_value(Diagnostics *diagnostics, Span span, const char *place, const char *name,
                       Type type, const char *text)
 {
@@ -165,16 +207,11 @@ void report_bad_value(Diagnostics *diagnostics, Span span, const char *place, co
     else if (type == TYPE_BOOL && strcasecmp(text, "unknown") == 0)
         report_hint(diagnostics, "only a TERNARY can be unknown, and '%s' is a BOOL", name);
     else if (type == TYPE_REAL && strpbrk(text, "0123456789"))
-        report_hint(diagnostics, "write a plain number such as -1234.5 or 2e-3, with no unit, "
-                                 "formula or mark between thousands");
-}
-
-const char *axis_name(Arena *arena, const Model *model, const char *word)
-{
-    for (int id = 0; id < model->variables.count; id++)
-        if (strcmp(model->variables.items[id].name, word) == 0)
-            return arena_printf(arena, "%s#", word);
-    return word;
+        report_hint(
+            diagnostics, "%s",
+            *place ? "write a number or a constant expression, such as 2e-3 or pi/4, with no unit"
+                   : "write a plain number such as -1234.5 or 2e-3, with no unit, "
+                     "formula or mark between thousands");
 }
 
 double sample_period(const Model *model)

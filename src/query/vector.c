@@ -1,13 +1,15 @@
 /* Reads the options that hold a value for each of several variables, or a list of names. */
 #include <string.h>
 
+#include "elaborate/elaborate.h"
 #include "eval/evaluator.h"
 #include "query/trace.h"
 #include "query/value.h"
 
 typedef struct {
     Query *query;
-    const char *place; /* "--x0: " */
+    const char *option; /* "--x0" */
+    const char *place;  /* "--x0: " */
     Ints variables;
     bool weights;
     double *values;
@@ -16,27 +18,84 @@ typedef struct {
     Table given;
 } VectorReader;
 
+/* One value of a list: the text of a plain one, or an entry of what an expression gives. */
+typedef struct {
+    const char *text;
+    bool computed;
+    Type type;
+    double value;
+} Component;
+
+typedef VECTOR(Component) Components;
+
+static bool is_bracketed(const char *text)
+{
+    int depth = 0;
+    for (const char *c = text; *text == '[' && *c; c++) {
+        depth += (*c == '[') - (*c == ']');
+        if (!depth)
+            return !c[1];
+    }
+    return false;
+}
+
 /* Takes off one pair of brackets around the whole list. */
 static Strings split_vector(Arena *arena, const char *text)
 {
-    Strings pieces = split_list(arena, text);
-    if (pieces.count != 1)
+    Strings pieces = split_list(arena, text, true);
+    if (pieces.count != 1 || !is_bracketed(pieces.items[0]))
         return pieces;
     const char *whole = pieces.items[0];
-    size_t length = strlen(whole);
-    if (length < 2 || whole[0] != '[' || whole[length - 1] != ']')
-        return pieces;
-    return split_list(arena, arena_string(arena, whole + 1, length - 2));
+    return split_list(arena, arena_string(arena, whole + 1, strlen(whole) - 2), true);
 }
 
-static bool assign(const VectorReader *reader, int id, const char *text)
+/* The model's language would take the rest of "5%" for a comment. */
+static bool may_be_formula(const char *text)
 {
+    double value = 0;
+    return *text && !parse_value(text, TYPE_REAL, &value) &&
+           !parse_value(text, TYPE_TERNARY, &value) && !strchr(text, '%') && !strstr(text, "//") &&
+           !strstr(text, "/*");
+}
+
+static Components components_of(const Query *query, Strings pieces)
+{
+    Components components = {0};
+    for (int i = 0; i < pieces.count; i++) {
+        const char *text = pieces.items[i];
+        Constant constant = {0};
+        if (!may_be_formula(text) || !model_constant(query->model, NULL, text, &constant)) {
+            PUSH(query->arena, components, ((Component){.text = text}));
+            continue;
+        }
+        for (int k = 0; k < constant.rows * constant.columns; k++)
+            PUSH(query->arena, components,
+                 ((Component){text, true, constant.type, constant.values[k]}));
+    }
+    return components;
+}
+
+static bool value_of(Component component, Type type, double *value)
+{
+    if (!component.computed)
+        return parse_value(component.text, type, value);
+    *value = component.value;
+    if (type == TYPE_BOOL)
+        return *value == 0 || *value == 1;
+    return (type == TYPE_REAL) == (component.type == TYPE_REAL);
+}
+
+static bool assign(const VectorReader *reader, int id, Component component)
+{
+    const char *text = component.text;
     Diagnostics *diagnostics = reader->query->diagnostics;
     const Variable *variable = &reader->query->model->variables.items[id];
     Type type = reader->weights ? TYPE_REAL : variable->type;
     double value = 0;
-    if (!parse_value(text, type, &value)) {
+    if (!value_of(component, type, &value)) {
         report_bad_value(diagnostics, NO_SPAN, reader->place, variable->name, type, text);
+        if (!component.computed && may_be_formula(text) && strpbrk(text + 1, "+-*/^("))
+            model_constant(reader->query->model, reader->option, text, &(Constant){0});
         return false;
     }
     if (reader->weights && value < 0) {
@@ -49,9 +108,10 @@ static bool assign(const VectorReader *reader, int id, const char *text)
 }
 
 /* With `spread`, one piece stands for all. */
-static bool assign_all(const VectorReader *reader, Ints targets, Strings pieces, bool spread)
+static bool assign_all(const VectorReader *reader, Ints targets, Strings texts, bool spread)
 {
     const Query *query = reader->query;
+    Components pieces = components_of(query, texts);
     if (pieces.count != targets.count && !(spread && pieces.count == 1)) {
         report_error(query->diagnostics, NO_SPAN, "%s%d value%s given for %d variable%s (%s)",
                      reader->place, pieces.count, pieces.count == 1 ? " is" : "s are",
@@ -87,10 +147,9 @@ static bool order_is_clear(const VectorReader *reader, Ints targets, const char 
     return true;
 }
 
-static void report_stranger(const Query *query, const char *place, const char *name, Ints found,
-                            Ints candidates)
+static void report_stranger(const Query *query, const Model *model, const char *place,
+                            const char *name, Ints found, Ints candidates)
 {
-    const Model *model = query->model;
     if (found.count)
         report_error(query->diagnostics, NO_SPAN, "%s'%s' is %s, which cannot be given here", place,
                      name, kind_phrase(model->variables.items[found.items[0]].kind));
@@ -120,7 +179,7 @@ static bool read_pair(VectorReader *reader, const char *pair)
     const char *name = arena_string(query->arena, pair, (size_t)(equals - pair));
     Ints targets = names_find(&reader->names, name);
     if (!targets.count || !reader->allowed[targets.items[0]]) {
-        report_stranger(query, reader->place, name, targets, reader->variables);
+        report_stranger(query, query->model, reader->place, name, targets, reader->variables);
         return false;
     }
     if (table_find_name(&reader->given, name) >= 0) {
@@ -133,8 +192,8 @@ static bool read_pair(VectorReader *reader, const char *pair)
     if (!order_is_clear(reader, targets, text))
         return false;
     if (!*text)
-        return assign(reader, targets.items[0], text);
-    return assign_all(reader, targets, split_vector(query->arena, text), *text != '[');
+        return assign(reader, targets.items[0], (Component){.text = text});
+    return assign_all(reader, targets, split_vector(query->arena, text), !is_bracketed(text));
 }
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): `values` is written through the reader */
@@ -146,6 +205,7 @@ bool query_vector(Query *query, const char *name, Ints variables, bool weights, 
         return true;
     VectorReader reader = {
         .query = query,
+        .option = arena_printf(arena, "--%s", name),
         .place = arena_printf(arena, "--%s: ", name),
         .variables = variables,
         .weights = weights,
@@ -200,25 +260,28 @@ bool query_initial_state_from(Query *query, const double *first, double *values)
 bool query_show(Query *query, Trace *trace)
 {
     Arena *arena = query->arena;
-    const Model *model = query->model;
     Strings texts = query_texts(query, "show");
+    trace->watch = query->watch;
+    if (!query_signal(query, "plot-against", trace, &(int){0}))
+        return false;
     if (!texts.count)
         return true;
-    Names names = names_of(arena, model);
+    Model signals = trace_signals(arena, trace);
+    Names names = names_of(arena, &signals);
     Ints all = {0};
-    for (int id = 0; id < model->variables.count; id++)
+    for (int id = 0; id < signals.variables.count; id++)
         PUSH(arena, all, id);
     bool *taken = NEW_ARRAY(arena, bool, all.count);
     Ints shown = {0};
     for (int i = 0; i < texts.count; i++) {
-        Strings pieces = split_list(arena, texts.items[i]);
+        Strings pieces = split_list(arena, texts.items[i], false);
         if (!pieces.count)
             PUSH(arena, pieces, "");
         for (int k = 0; k < pieces.count; k++) {
             Ints found =
                 strcmp(pieces.items[k], "*") != 0 ? names_find(&names, pieces.items[k]) : all;
             if (!found.count) {
-                report_stranger(query, "--show: ", pieces.items[k], found, all);
+                report_stranger(query, &signals, "--show: ", pieces.items[k], found, all);
                 return false;
             }
             for (int j = 0; j < found.count; j++) {
@@ -231,4 +294,24 @@ bool query_show(Query *query, Trace *trace)
     trace->shown = shown;
     trace->chosen = true;
     return true;
+}
+
+bool query_signal(Query *query, const char *name, const Trace *trace, int *id)
+{
+    const char *text = query_text(query, name);
+    if (!text)
+        return true;
+    Model signals = trace_signals(query->arena, trace);
+    Names names = names_of(query->arena, &signals);
+    Ints found = names_find(&names, text);
+    const char *place = arena_printf(query->arena, "--%s: ", name);
+    if (found.count == 1) {
+        *id = found.items[0];
+    } else if (found.count) {
+        report_error(query->diagnostics, NO_SPAN, "%s'%s' is an array; name one entry: %s", place,
+                     text, list_names(query->arena, &signals, found));
+    } else {
+        report_stranger(query, &signals, place, text, found, trace->shown);
+    }
+    return found.count == 1;
 }

@@ -5,15 +5,6 @@
 
 #include <math.h>
 
-typedef struct {
-    Ints columns, rows;
-} Piece;
-
-static bool is_open(const Lp *lp, int column)
-{
-    return lp->columns.items[column].min != lp->columns.items[column].max;
-}
-
 static int leader_of(int *leaders, int column)
 {
     while (leaders[column] != column)
@@ -21,8 +12,7 @@ static int leader_of(int *leaders, int column)
     return column;
 }
 
-/* Each piece is listed under one of its columns. A last one has the rows with no open column. */
-static Piece *find_pieces(Arena *arena, const Lp *lp)
+Piece *find_pieces(Arena *arena, const Lp *lp)
 {
     int count = lp->columns.count;
     int *leaders = NEW_ARRAY(arena, int, count + 1);
@@ -54,8 +44,7 @@ static Piece *find_pieces(Arena *arena, const Lp *lp)
     return pieces;
 }
 
-/* `places` gets the number of each of the piece's columns in its own program. */
-static Lp program_of(Arena *arena, const Lp *lp, const Piece *piece, int *places)
+Lp piece_program(Arena *arena, const Lp *lp, const Piece *piece, int *places)
 {
     Lp part = {.arena = arena};
     for (int j = 0; j < piece->columns.count; j++) {
@@ -94,7 +83,7 @@ LpResult solve_apart(const Lp *lp, LpOptions options)
         if (!pieces[p].columns.count && !pieces[p].rows.count)
             continue;
         Arena *arena = arena_child(scratch);
-        Lp part = program_of(arena, lp, &pieces[p], places);
+        Lp part = piece_program(arena, lp, &pieces[p], places);
         LpResult result = lp_solve(&part, options);
         bool has_point = result.point;
         for (int j = 0; has_point && whole.point && j < part.columns.count; j++)

@@ -4,7 +4,21 @@
 
 #include "lp/lp.h"
 
-/* As lp_solve. It takes no steering. */
+typedef struct {
+    Ints columns, rows;
+} Piece;
+
+static inline bool is_open(const Lp *lp, int column)
+{
+    return lp->columns.items[column].min != lp->columns.items[column].max;
+}
+
+/* Each piece is listed under one of its columns. A last one has the rows with no open column. */
+Piece *find_pieces(Arena *arena, const Lp *lp);
+/* `places` gets the number of each of the piece's columns in its own program. */
+Lp piece_program(Arena *arena, const Lp *lp, const Piece *piece, int *places);
+
+/* As lp_solve. */
 LpResult solve_apart(const Lp *lp, LpOptions options);
 
 #endif

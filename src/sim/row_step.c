@@ -2,7 +2,16 @@
  * several. */
 #include "sim/row_step.h"
 
-#include "sim/apart.h"
+#include "sim/careful.h"
+
+static Leeway leeway_of(const Model *model, const Item *item)
+{
+    bool strict = item->kind == ITEM_MUST && item->value->kind == EXPR_COMPARE &&
+                  item->value->relation == RELATION_LT;
+    bool compares = item->kind == ITEM_AD || strict;
+    return (Leeway){compares ? item->value->constant.value : model->epsilon.value, compares,
+                    item->kind == ITEM_DA || item->kind == ITEM_LINEAR};
+}
 
 static void add_constraints(StepProblem *problem, bool musts)
 {
@@ -19,6 +28,7 @@ static void add_constraints(StepProblem *problem, bool musts)
             PUSH(arena, terms, ((LpTerm){row->entries[k].column, row->entries[k].value.value}));
         lp_add_row(&problem->lp, terms.items, terms.count, -INFINITY, -row->constant.value);
         PUSH(arena, problem->origins, item->statement);
+        PUSH(arena, problem->leeways, leeway_of(mld->model, item));
     }
 }
 
@@ -99,7 +109,8 @@ static LpResult solve_rows(Arena *arena, const StepProblem *problem, int rows)
     Lp lp = problem->lp;
     lp.arena = arena;
     lp.rows.count = rows;
-    return solve_apart(&lp, (LpOptions){.watch = problem->watch, .first_point = true});
+    return solve_carefully(&lp, problem->leeways.items,
+                           (LpOptions){.watch = problem->watch, .first_point = true});
 }
 
 LpResult step_solve(Arena *arena, const StepProblem *problem)
@@ -154,7 +165,7 @@ static LpResult solve_extreme(Arena *arena, const StepProblem *problem, const Re
     for (int k = 0; k < reading->terms.count; k++)
         lp.columns.items[reading->terms.items[k].column].cost +=
             sign * reading->terms.items[k].value;
-    return solve_apart(&lp, (LpOptions){.watch = problem->watch});
+    return solve_carefully(&lp, problem->leeways.items, (LpOptions){.watch = problem->watch});
 }
 
 static bool is_decided(LpResult result)

@@ -2,8 +2,8 @@
 #ifndef MLDC_SIM_ROW_STEP_H
 #define MLDC_SIM_ROW_STEP_H
 
-#include "lp/lp.h"
 #include "mld/mld.h"
+#include "sim/forced.h"
 
 /* The columns have their declared bounds. The rows of definitions come before those of MUST. */
 typedef struct {
@@ -12,6 +12,7 @@ typedef struct {
     Lp lp;
     int definitions;                   /* how many rows they make */
     VECTOR(const Statement *) origins; /* by row */
+    VECTOR(Leeway) leeways;            /* by row */
 } StepProblem;
 
 /* A source variable's value in terms of the columns; a TERNARY is the mean of its halves. */

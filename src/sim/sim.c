@@ -3,45 +3,68 @@
 #include "sim/sim.h"
 
 #include "eval/evaluator.h"
-#include "query/trace.h"
+#include "query/schedule.h"
 #include "query/value.h"
 #include "sim/row_step.h"
+#include "sim/stream.h"
 
 enum { DEFAULT_STEPS = 20, MOST_STEPS = 10000000, MOST_VALUES = 200000000 };
 
 typedef struct {
     Query *query;
-    const Model *model;
-    Evaluator *evaluator;
     Ints inputs;
     const Trace *schedule; /* from --inputs, or NULL */
     double *constants;     /* from --u; NaN where it gives none */
     int steps;
 
     bool by_rows;
+
+    /* For the parameters' present values. */
+    Arena *stage_arena;
+    const Model *model;
+    const Mld *classic;
+    Evaluator *evaluator;
     StepProblem problem;
-    Readings results; /* what has to be unique; empty once there is no need to ask */
+    Readings results; /* what has to be unique; empty when there is no need to ask */
 
     Trace *trace;
+    Stream *stream;
     int step;
-    bool warned_of_band;
+    bool warned_of_band, warned_of_choice;
     Span fault; /* the line that ended the run */
 } Simulation;
 
-static bool read_inputs(Simulation *sim)
+/* The options and the start attributes are read under the parameters of the first row. */
+static bool read_schedule(Simulation *sim)
 {
     Query *query = sim->query;
     const char *path = query_text(query, "inputs");
     if (path)
         sim->schedule = trace_read_inputs(query, path);
+    Stage first = {0};
+    if ((path && !sim->schedule) || !schedule_require_values(query, sim->schedule, "sim") ||
+        !schedule_compile(query->arena, query, sim->schedule, 0, &first))
+        return false;
+    query->model = first.model;
+    query->classic = first.mld ? first.classic : query->classic;
+    query->mld = first.mld ? first.mld : query->mld;
+    sim->trace = trace_new(query->arena, query->model);
+    trace_follow(sim->trace, sim->schedule);
+    return true;
+}
+
+static bool read_inputs(Simulation *sim)
+{
+    Query *query = sim->query;
     sim->constants = trace_add_row(trace_new(query->arena, sim->model));
-    if ((path && !sim->schedule) || !query_vector(query, "u", sim->inputs, false, sim->constants))
+    if (!query_vector(query, "u", sim->inputs, false, sim->constants))
         return false;
 
     Ints missing = {0};
     for (int i = 0; i < sim->inputs.count; i++) {
         int id = sim->inputs.items[i];
-        if (isnan(sim->constants[id]) && (!path || isnan(sim->schedule->rows.items[0][id])))
+        if (isnan(sim->constants[id]) &&
+            (!sim->schedule || isnan(sim->schedule->rows.items[0][id])))
             PUSH(query->arena, missing, id);
     }
     if (!missing.count)
@@ -62,7 +85,7 @@ static bool read_steps(Simulation *sim)
     sim->steps = sim->schedule ? rows : DEFAULT_STEPS;
     if (!query_int(query, "steps", 0, MOST_STEPS, &sim->steps))
         return false;
-    if ((double)sim->steps * sim->model->variables.count > MOST_VALUES) {
+    if (stream_holds_all(query) && (double)sim->steps * sim->model->variables.count > MOST_VALUES) {
         report_error(query->diagnostics, NO_SPAN,
                      "%d steps of %d variables are more than the %d values that a run can hold",
                      sim->steps, sim->model->variables.count, MOST_VALUES);
@@ -70,17 +93,22 @@ static bool read_steps(Simulation *sim)
                     "run it in parts, each from the last state of the one before");
         return false;
     }
-    if (sim->schedule && sim->steps > rows && sim->inputs.count)
+    if (sim->schedule && sim->steps > rows && (sim->inputs.count || schedule_varies(sim->schedule)))
         report_warning(query->diagnostics, NO_SPAN,
                        "the inputs end with step %d; the later steps repeat that row", rows - 1);
     return true;
 }
 
-static bool choose_method(Simulation *sim)
+static bool enter_stage(Simulation *sim, Arena *arena, Stage stage)
 {
     Query *query = sim->query;
+    arena_free(sim->stage_arena);
+    sim->stage_arena = arena;
+    sim->model = stage.model;
+    sim->classic = stage.classic;
+    sim->evaluator = evaluator_new(arena, stage.model);
+    sim->results = (Readings){0};
     int obstacle = evaluator_obstacle(sim->evaluator);
-    sim->by_rows = query_text(query, "mld");
     if (obstacle >= 0 && !sim->by_rows) {
         const Variable *variable = &sim->model->variables.items[obstacle];
         report_error(query->diagnostics, variable->declaration,
@@ -92,13 +120,23 @@ static bool choose_method(Simulation *sim)
         return false;
     }
     if (sim->by_rows)
-        sim->problem = step_problem(query->arena, query->mld, query->watch);
+        sim->problem = step_problem(arena, stage.mld, query->watch);
     for (int id = 0; obstacle >= 0 && id < sim->model->variables.count; id++) {
         Kind kind = sim->model->variables.items[id].kind;
         if (kind == KIND_STATE || kind == KIND_OUTPUT)
-            PUSH(query->arena, sim->results, step_reading(&sim->problem, id, kind == KIND_STATE));
+            PUSH(arena, sim->results, step_reading(&sim->problem, id, kind == KIND_STATE));
     }
     return true;
+}
+
+static bool follow_parameters(Simulation *sim)
+{
+    if (sim->step == 0 || schedule_same(sim->schedule, sim->step - 1, sim->step))
+        return true;
+    Arena *arena = arena_child(sim->query->arena);
+    Stage stage = {0};
+    return schedule_compile(arena, sim->query, sim->schedule, sim->step, &stage) &&
+           enter_stage(sim, arena, stage);
 }
 
 static void apply_inputs(const Simulation *sim, double *values)
@@ -110,6 +148,7 @@ static void apply_inputs(const Simulation *sim, double *values)
         if (isnan(values[id]) && sim->schedule)
             values[id] = sim->schedule->rows.items[sim->step < last ? sim->step : last][id];
     }
+    schedule_fill(sim->schedule, sim->step, values);
 }
 
 /* Reports the first variable of this kind that is outside its bounds, and then is false. */
@@ -197,7 +236,7 @@ static void explain_no_step(Simulation *sim, double *values, double *next)
     if (evaluator_obstacle(sim->evaluator) < 0 && !evaluate_step(sim, values, next))
         return;
     /* A tight row may owe something to several statements; a classic one has a single origin. */
-    StepProblem problem = step_problem(query->arena, query->classic, query->watch);
+    StepProblem problem = step_problem(query->arena, sim->classic, query->watch);
     const Statement *culprit = NULL;
     step_fix(&problem, values);
     if (step_blame(&problem, &culprit) && culprit) {
@@ -215,12 +254,13 @@ static void explain_no_step(Simulation *sim, double *values, double *next)
 static void check_uniqueness(Simulation *sim)
 {
     bool unique = true;
-    if (!sim->results.count || !step_is_unique(&sim->problem, sim->results, &unique) || unique)
+    if (!sim->results.count || sim->warned_of_choice ||
+        !step_is_unique(&sim->problem, sim->results, &unique) || unique)
         return;
     report_warning(sim->query->diagnostics, NO_SPAN,
                    "at step %d, the rows admit several results, and the run follows one of them",
                    sim->step);
-    sim->results.count = 0;
+    sim->warned_of_choice = true;
 }
 
 static Outcome solve_step(Simulation *sim, double *values, double *next)
@@ -229,7 +269,7 @@ static Outcome solve_step(Simulation *sim, double *values, double *next)
     step_fix(&sim->problem, values);
     LpResult result = step_solve(scratch, &sim->problem);
     if (result.status == LP_OPTIMAL)
-        step_scatter(scratch, sim->query->mld, result.point, values, next);
+        step_scatter(scratch, sim->problem.mld, result.point, values, next);
     arena_free(scratch);
     if (result.status == LP_INFEASIBLE) {
         explain_no_step(sim, values, next);
@@ -251,6 +291,8 @@ static Outcome take_step(Simulation *sim, double *values, double *next)
     watch_stage(sim->query->watch, "step %d of %d", sim->step + 1, sim->steps);
     if (watch_expired(sim->query->watch))
         return OUTCOME_UNDECIDED;
+    if (!follow_parameters(sim))
+        return OUTCOME_ERROR;
     apply_inputs(sim, values);
     if (!check_bounds(sim, values, KIND_STATE, SEVERITY_ERROR) ||
         !check_bounds(sim, values, KIND_INPUT, SEVERITY_ERROR))
@@ -260,12 +302,17 @@ static Outcome take_step(Simulation *sim, double *values, double *next)
     return evaluate_step(sim, values, next) ? OUTCOME_DONE : OUTCOME_REFUTED;
 }
 
+static double *last_row(const Trace *trace)
+{
+    return trace->rows.items[trace->rows.count - 1];
+}
+
 /* The bounds of outputs, and of the last state, from which no step is taken, only give warnings. */
 static Outcome run_steps(Simulation *sim)
 {
     bool outputs_within = true;
     for (; sim->step < sim->steps; sim->step++) {
-        double *values = sim->trace->rows.items[sim->step];
+        double *values = last_row(sim->trace);
         Outcome outcome = take_step(sim, values, trace_add_row(sim->trace));
         if (outcome != OUTCOME_DONE) {
             sim->trace->rows.count--;
@@ -275,18 +322,16 @@ static Outcome run_steps(Simulation *sim)
             return outcome;
         }
         outputs_within = outputs_within && check_bounds(sim, values, KIND_OUTPUT, SEVERITY_WARNING);
+        if (!stream_step(sim->stream))
+            return OUTCOME_ERROR;
     }
-    check_bounds(sim, sim->trace->rows.items[sim->step], KIND_STATE, SEVERITY_WARNING);
+    check_bounds(sim, last_row(sim->trace), KIND_STATE, SEVERITY_WARNING);
     return OUTCOME_DONE;
 }
 
-static void put_answer(const Simulation *sim, Outcome outcome)
+static bool put_answer(const Simulation *sim, Outcome outcome)
 {
     Query *query = sim->query;
-    if (!query->json) {
-        (query_text(query, "csv") ? put_trace_csv : put_trace_table)(&query->text, sim->trace);
-        return;
-    }
     const char *status = outcome == OUTCOME_DONE      ? "done"
                          : outcome == OUTCOME_REFUTED ? "violated"
                                                       : "undecided";
@@ -295,9 +340,7 @@ static void put_answer(const Simulation *sim, Outcome outcome)
     document_set(query->arena, answer, "steps", json_integer(sim->step));
     if (sim->fault.source)
         document_set(query->arena, answer, "line", json_integer(span_line(sim->fault)));
-    trace_to_json(sim->trace, answer);
-    put_document(&query->text, answer);
-    put_char(&query->text, '\n');
+    return stream_finish(sim->stream, answer);
 }
 
 static Outcome simulate(Query *query)
@@ -309,37 +352,45 @@ static Outcome simulate(Query *query)
     }
     Simulation sim = {
         .query = query,
-        .model = model,
-        .evaluator = evaluator_new(query->arena, model),
         .inputs = model_vector(query->arena, model, KIND_INPUT),
-        .trace = trace_new(query->arena, model),
+        .by_rows = query_text(query, "mld"),
     };
-    if (!choose_method(&sim) || !read_inputs(&sim) || !read_steps(&sim) ||
+    if (!read_schedule(&sim) ||
+        !enter_stage(&sim, arena_child(query->arena),
+                     (Stage){query->model, query->classic, query->mld}) ||
+        !read_inputs(&sim) || !read_steps(&sim) ||
         !query_initial_state_from(query, sim.schedule ? sim.schedule->rows.items[0] : NULL,
                                   trace_add_row(sim.trace)) ||
         !query_show(query, sim.trace) || !query_can_plot(query))
         return OUTCOME_ERROR;
 
+    sim.stream = stream_new(query, sim.trace, sim.steps);
     Outcome outcome = run_steps(&sim);
+    if (outcome == OUTCOME_ERROR) {
+        query->text.length = 0;
+        return outcome;
+    }
     if (outcome == OUTCOME_UNDECIDED)
         report_warning(query->diagnostics, NO_SPAN, "the run ends at step %d, as %s", sim.step,
-                       !watch_expired(query->watch) ? "the solver met numerical trouble"
-                       : query->watch->cancelled    ? "it was cancelled"
-                                                    : "the time is up");
-    put_answer(&sim, outcome);
-    query_keep_trace(query, sim.trace);
-    return query_plot(query, sim.trace, NULL) ? outcome : OUTCOME_ERROR;
+                       watch_expired(query->watch) ? watch_reason(query->watch)
+                                                   : "the solver met numerical trouble");
+    if (!put_answer(&sim, outcome))
+        return OUTCOME_ERROR;
+    return finish_with_plot(query, sim.trace, NULL, outcome);
 }
 
 static const Option OPTIONS[] = {
     {"x0", "VECTOR", "the initial state, as 1,0 or h=1,on=false (default: start)"},
-    {"inputs", "FILE", "a CSV file with a column for each input and a row for each step"},
+    {"inputs", "FILE",
+     "a CSV file with a row for each step, and columns for inputs and parameters"},
     {"u", "VECTOR", "inputs that stay constant; they replace the file's columns"},
     {"steps", "T", "how many steps to take (default: the file's rows, or else 20)"},
-    {"mld", NULL, "solve the rows with GLPK instead of running the statements"},
+    {"mld", NULL, "solve the rows instead of running the statements"},
     {"show", "NAMES", "the variables to show, auxiliaries too; '*' for all"},
     {"csv", NULL, "print CSV with every digit, which --inputs reads back"},
     {"plot", "FILE", "draw the run to FILE.svg or FILE.png, through gnuplot"},
+    {"plot-against", "NAME", "draw the other variables against this one, in place of time",
+     MLDC_YIELDS},
     {NULL},
 };
 
@@ -358,5 +409,6 @@ const Question SIM_QUESTION = {
                 "mldc sim examples/thermostat.hys --x0 room=17 --inputs examples/thermostat.csv",
         },
     .options = OPTIONS,
+    .gives_parameters = true,
     .answer = simulate,
 };

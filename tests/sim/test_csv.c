@@ -80,6 +80,32 @@ static void what_is_passed_over_is_named(void **state)
                  "in.csv:3:1: Warning: 'step' moves by 5 here");
 }
 
+static void a_row_of_units_is_skipped(void **state)
+{
+    (void)state;
+    static const char *const units[] = {"l/s,,",
+                                        "[m^3/h],[-],[-]",
+                                        "%,-,-",
+                                        "\xB0"
+                                        "C,bool,",
+                                        "1/s,,",
+                                        "(W/m2),,",
+                                        "[1],,",
+                                        "kW"};
+    for (int i = 0; i < COUNT_OF(units); i++)
+        assert_reads(read_csv(arena_printf(test_arena(),
+                                           "q,on,t\n%s\n1.5,1,unknown\n-0.25,0,true\n", units[i])),
+                     CLEAN, "in.csv:2:1: Warning: this row is skipped as one of units");
+    static const char *const values[] = {"5 kW", "$5",    "N/A",  "NaN",  "-",    "#DIV/0!", "1/2",
+                                         "(5)",  "EUR 5", "<NA>", "-inf", "O.55", "?"};
+    for (int i = 0; i < COUNT_OF(values); i++)
+        assert_refused(read_with("REAL q;", arena_printf(test_arena(), "q\n%s\n1\n", values[i])),
+                       "in.csv:2:1: Error");
+    assert_refused(read_with("BOOL on;", "on\nture\ntrue\n"), "in.csv:2:1: Error");
+    assert_refused(read_with("REAL q;", "q\n1\nkW\n2\n"), "in.csv:3:1: Error");
+    assert_refused(read_with("REAL q;", "step,q\n0,kW\n1,2\n"), "in.csv:2:3: Error");
+}
+
 static void case_matters_only_between_two_names(void **state)
 {
     (void)state;
@@ -182,6 +208,7 @@ int main(void)
         cmocka_unit_test(dialects_give_the_same_values),
         cmocka_unit_test(utf16_from_a_spreadsheet),
         cmocka_unit_test(what_is_passed_over_is_named),
+        cmocka_unit_test(a_row_of_units_is_skipped),
         cmocka_unit_test(case_matters_only_between_two_names),
         cmocka_unit_test(a_gap_in_a_lone_column_is_named),
         cmocka_unit_test(names_with_commas_and_quotes),

@@ -6,7 +6,7 @@
 static Run start_from(const char *options)
 {
     write_model("STATE { BOOL on; REAL h [1, 5], M(2,2) [-9, 9]; TERNARY t;"
-                "        REAL w [0, 9] (start = 7); }",
+                "        REAL w [0, 9] (start = 7); } PARAMETER { REAL k = 3, v = [4; 5]; }",
                 "CONTINUOUS { h = h; M = M; w = w; } AUTOMATA { on = on; t = t; }");
     return run("mldc sim m.hys --steps 0 --csv %s", options);
 }
@@ -24,6 +24,12 @@ static void forms_of_a_vector(void **state)
         {"--x0 'M=[1,2,3,4]'", "\n0,1,1,2,3,4,7,false,unknown\n"},
         {"--x0 'M=2,M(2,2)=0'", "\n0,1,2,2,2,0,7,false,unknown\n"},
         {"--x0 h=2 --x0 w=3", "\n0,2,0,0,0,0,3,false,unknown\n"},
+        {"--x0 'h=cos(pi)+k,w=1/4'", "\n0,2,0,0,0,0,0.25,false,unknown\n"},
+        {"--x0 'h = 2 * k - 1, w = max(1, v(2))'", "\n0,5,0,0,0,0,5,false,unknown\n"},
+        {"--x0 'k -1 2 - 1 v 2^k k>2 UNKNOWN|TRUE'", "\n0,3,-1,1,4,5,8,true,true\n"},
+        {"--x0 'M=[v, -v]'", "\n0,1,4,5,-4,-5,7,false,unknown\n"},
+        {"--x0 'M=[1,2,3,4]-[0,0,0,k]'", "\n0,1,1,2,3,1,7,false,unknown\n"},
+        {"--x0 'M=-k,on=k-2'", "\n0,1,-3,-3,-3,-3,7,true,unknown\n"},
     };
     for (int i = 0; i < COUNT_OF(cases); i++)
         assert_contains(start_from(cases[i][0]).out, cases[i][1]);
@@ -43,6 +49,15 @@ static void bad_vectors(void **state)
         {"--x0=t=1", "'t' needs true, false or unknown, not '1'"},
         {"--x0=on=0.5", "'on' needs true, false, 1 or 0"},
         {"--x0=h=inf", "'h' needs a number"},
+        {"--x0=h=2%", "'h' needs a number, not '2%'"},
+        {"--x0=h=4//2", "'h' needs a number"},
+        {"--x0=h=2*kk", "'kk' is not declared"},
+        {"--x0=h=1/0", "'h' needs a number"},
+        {"--x0=h=w+1", "'h' needs a number"},
+        {"--x0=h=v", "2 values are given for 1 variable"},
+        {"--x0='h=k>2'", "'h' needs a number"},
+        {"--x0=t=k-2", "'t' needs true, false or unknown"},
+        {"--x0=on=k", "'on' needs true, false, 1 or 0"},
         {"--x0 'M=[1,2]'", "2 values are given for 4 variables"},
         {"--x0 'M=[1,2;3,4]'", "column by column"},
         {"--x0 '[1,2;3,4]'", "column by column"},
