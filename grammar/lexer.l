@@ -64,6 +64,7 @@ TRUE|FALSE              { *value = read_leaf(yyextra, NODE_TRUTH, *yytext == 'T'
 
 "'dot"                  return TOKEN_DOT;
 "'integ"                return TOKEN_INTEG;
+"'delayed"              return TOKEN_DELAYED;
 "'"{NAME}               { KEEP(1); yyless(1); return TOKEN_QUOTE; }
 "'"|".'"                return TOKEN_QUOTE;
 

@@ -51,12 +51,12 @@ static Node *group(Node *node, Span span)
 %token <Node *> INTERFACE "INTERFACE" IMPLEMENTATION "IMPLEMENTATION" OUTPUT "OUTPUT"
 %token <Node *> DECLARING DEFINING REAL "REAL" BOOL "BOOL"
 %token <Node *> NAME "a name" NUMBER "a number" TRUTH STRING
-%token DOT "'dot" INTEG "'integ" QUOTE BECOMES "'=>'"
+%token DOT "'dot" INTEG "'integ" DELAYED "'delayed" QUOTE BECOMES "'=>'"
 %token IMPLIES IMPLIED IFF LE GE EQ NE EACH_TIMES EACH_OVER EACH_POWER
 
 %nterm <Node *> system parts part interface implementation section
 %nterm <Node *> declaring declarations declaration type declarators declarator typed declared
-%nterm <Node *> defining statements statement right branch
+%nterm <Node *> defining statements statement choice branch
 %nterm <Node *> expression arrows conjunction comparison sum product unary power exponent
 %nterm <Node *> postfix
 %type <Node *> raised transposed reference primary matrix rows row arguments argument range
@@ -162,7 +162,7 @@ statements
     ;
 
 statement
-    : expression '=' right ';'          { $$ = STATEMENT(NODE(NODE_EQUATION, @$, $1, $3)); }
+    : expression '=' branch ';'         { $$ = STATEMENT(NODE(NODE_EQUATION, @$, $1, $3)); }
     | expression ';'                    { $$ = STATEMENT(NODE(NODE_CONSTRAINT, @$, $1, NULL)); }
     | expression BECOMES expression ';' { $$ = STATEMENT(NODE(NODE_RESET, @$, $1, $3)); }
     | expression BECOMES expression NAME expression ';'
@@ -170,11 +170,10 @@ statement
     | postfix defining                  { $$ = HEAD(NODE_LOOP, @1, $1, $2); }
     ;
 
-right
-    : branch
-    | '{' IF expression THEN branch '}'             { $$ = NODE(NODE_IF, @$, $3, $5); }
-    | '{' IF expression THEN branch ELSE branch '}' { $$ = APPEND(NODE(NODE_IF, @$, $3, $5), $7); }
-    | '{' error '}'                                 { $$ = NULL; }
+choice
+    : IF expression THEN branch             { $$ = NODE(NODE_IF, @$, $2, $4); }
+    | IF expression THEN branch ELSE branch { $$ = APPEND(NODE(NODE_IF, @$, $2, $4), $6); }
+    | IF expression THEN branch ELSE choice { $$ = APPEND(NODE(NODE_IF, @$, $2, $4), $6); }
     ;
 
 branch
@@ -248,6 +247,7 @@ reference
     | reference '.' NAME                { $$ = NODE(NODE_MEMBER, @$, $1, $3); }
     | reference DOT                     { $$ = NODE(NODE_DOT, @$, $1, NULL); }
     | reference INTEG                   { $$ = NODE(NODE_INTEG, @$, $1, NULL); }
+    | reference DELAYED '(' range ')'   { $$ = NODE(NODE_DELAYED, @$, $1, $4); }
     ;
 
 primary
@@ -257,6 +257,8 @@ primary
     | matrix
     | '(' range ')'                     { $$ = group($2, @$); }
     | '(' REAL expression ')'           { $$ = NODE(NODE_CAST, @$, $3, NULL); }
+    | '{' choice '}'                    { $$ = group($2, @$); }
+    | '{' error '}'                     { $$ = LIST(@$, NULL); }
     ;
 
 matrix

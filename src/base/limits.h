@@ -21,6 +21,8 @@ enum {
     LIMIT_MODULE_DEPTH = 64,
     LIMIT_INSTANCES = BULK(100000),
     LIMIT_COUPLED_STATES = 1000, /* in one block of exact sampling */
+    LIMIT_MODES = 256,           /* of one such block */
+    LIMIT_INTEGER = 1000000,     /* the size of the bounds of an INT */
     LIMIT_REPORTS = 50,          /* errors shown; also warnings */
 };
 

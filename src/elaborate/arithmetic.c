@@ -76,22 +76,34 @@ Value evaluate_negation(Elaborator *elaborator, const Node *node)
 
 static _Noreturn void fail_not_affine(Elaborator *elaborator, const Node *node, const char *why)
 {
-    if (elaborator->quadratic)
+    if (elaborator->products != PRODUCTS_EXACT)
         fail(elaborator, node, "'%s' is not a convex quadratic: it %s", quote(elaborator, node),
              why);
     fail(elaborator, node, "'%s' is not affine: it %s", quote(elaborator, node), why);
 }
 
+/* A BOOL makes the fewest items, so it is the better choice of two. */
+static bool is_cast(const Expr *expr)
+{
+    bool cast = expr->kind == EXPR_SUM || expr->type == TYPE_BOOL;
+    for (int i = 0; expr->kind == EXPR_SUM && i < expr->count; i++)
+        cast &= expr->operands[i]->type == TYPE_BOOL;
+    return cast;
+}
+
 static Cell multiply_variables(Elaborator *elaborator, const Node *node, Cell a, Cell b)
 {
-    if (elaborator->quadratic)
+    if (elaborator->products != PRODUCTS_QUADRATIC && (a.expr->discrete || b.expr->discrete)) {
+        bool second = !a.expr->discrete || (is_cast(b.expr) && !is_cast(a.expr));
+        return multiply_by_choice(elaborator, node, second ? b : a, second ? a : b);
+    }
+    if (elaborator->products != PRODUCTS_EXACT)
         return multiply_in_cost(elaborator, node, a, b);
-    if (a.expr->type == TYPE_BOOL || b.expr->type == TYPE_BOOL)
-        hint(elaborator, "to switch a value on and off, use DA: z = { IF d THEN x };");
+    hint(elaborator, "one factor may be a BOOL, an INT, or an entry that one picks from a table");
     fail_not_affine(elaborator, node, "multiplies two variables");
 }
 
-static Cell multiply_cells(Elaborator *elaborator, const Node *node, Cell a, Cell b)
+Cell multiply_cells(Elaborator *elaborator, const Node *node, Cell a, Cell b)
 {
     if (a.expr && b.expr)
         return multiply_variables(elaborator, node, a, b);
@@ -101,6 +113,8 @@ static Cell multiply_cells(Elaborator *elaborator, const Node *node, Cell a, Cel
 
 static Cell divide_cells(Elaborator *elaborator, const Node *node, Cell a, Cell b)
 {
+    if (b.expr && b.expr->discrete)
+        hint(elaborator, "multiply by an entry of a table of the reciprocals");
     if (b.expr)
         fail_not_affine(elaborator, node, "divides by a variable");
     if (b.coef.value == 0)
@@ -113,8 +127,10 @@ static Cell raise_cell(Elaborator *elaborator, const Node *node, Cell a, Cell b)
 {
     if (a.expr && !b.expr && coef_is(b.coef, 1))
         return a;
-    if (a.expr && !b.expr && b.coef.value == 2 && elaborator->quadratic)
+    if (a.expr && !b.expr && b.coef.value == 2 && elaborator->products != PRODUCTS_EXACT)
         return multiply_in_cost(elaborator, node, a, a);
+    if (a.expr && a.expr->discrete && !b.expr && coef_is(b.coef, 2))
+        return multiply_cells(elaborator, node, a, a);
     if (a.expr || b.expr)
         fail_not_affine(elaborator, node, "has a variable in a power");
     if (a.coef.value == 0 && b.coef.value < 0)
@@ -175,12 +191,17 @@ Value evaluate_product(Elaborator *elaborator, const Node *node)
     EACH_FROM (operand, node->first->next) {
         Value factor = evaluate_real(elaborator, operand);
         bool scalar = value_count(factor) == 1;
-        if (operand->sign == SIGN_OVER && !scalar) {
+        bool by_matrix = operand->sign == SIGN_OVER && !scalar;
+        if (by_matrix && (factor.rows != factor.columns || result.columns != factor.rows)) {
             hint(elaborator, "the quotient of entries is written ./");
-            fail(elaborator, operand, "a divisor must be a scalar, not %dx%d", factor.rows,
-                 factor.columns);
+            fail(elaborator, operand,
+                 "a divisor must be a scalar, or square with the dividend's columns, not %dx%d",
+                 factor.rows, factor.columns);
         }
-        if (operand->sign == SIGN_OVER || operand->sign == SIGN_EACH_OVER)
+        if (by_matrix)
+            result = multiply_matrices(elaborator, node, result,
+                                       invert_matrix(elaborator, operand, factor));
+        else if (operand->sign == SIGN_OVER || operand->sign == SIGN_EACH_OVER)
             result = each_entry(elaborator, node, divide_cells, result, factor);
         else if (operand->sign == SIGN_EACH_TIMES || scalar || value_count(result) == 1)
             result = each_entry(elaborator, node, multiply_cells, result, factor);
@@ -199,13 +220,15 @@ static Value raise_matrix(Elaborator *elaborator, const Node *node, Value base, 
              base.rows, base.columns, exponent.rows, exponent.columns);
     }
     double power = cell_known(elaborator, node->last, exponent.cells[0], "the power of a matrix");
-    if (power < 0 || power > 1e9 || power != floor(power))
-        fail(elaborator, node, "the power of a matrix is a whole number from 0 to 1e9, not %.15g",
-             power);
+    if (fabs(power) > 1e9 || power != floor(power))
+        fail(elaborator, node,
+             "the power of a matrix is a whole number up to 1e9 in size, not %.15g", power);
+    if (power < 0)
+        base = invert_matrix(elaborator, node, base);
     Value result = value_new(elaborator, node, TYPE_REAL, base.rows, base.rows);
     for (int i = 0; i < value_count(base); i += base.rows + 1)
         result.cells[i].coef = coef_number(1);
-    for (long bits = (long)power; bits; bits /= 2) {
+    for (long bits = (long)fabs(power); bits; bits /= 2) {
         if (bits % 2)
             result = multiply_matrices(elaborator, node, result, base);
         if (bits > 1)

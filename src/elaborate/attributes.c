@@ -97,7 +97,8 @@ static int derivative_of(Elaborator *elaborator, const Node *node, int id)
         refuse(elaborator, node, variable_at(elaborator, integrand)->name, false);
     if (variable->kind == KIND_RATE)
         hint(elaborator, "for a second derivative, make the first a state: x'dot = v; v'dot = ...");
-    if (variable->kind != KIND_STATE || variable->type != TYPE_REAL)
+    if (variable->kind != KIND_STATE || variable->type != TYPE_REAL || variable->whole ||
+        variable->origin >= 0)
         fail(elaborator, node, "'dot needs a real state, and '%s' is not one", variable->name);
     return rate_of(elaborator, node, id);
 }
@@ -142,13 +143,62 @@ static bool is_alias(const Item *item)
            (item->kind == ITEM_DERIVATIVE || item->statement->section == SECTION_OUTPUT);
 }
 
+typedef struct {
+    Elaborator *elaborator;
+    Arena *arena;
+    const Expr **expanded; /* by item */
+} Expansion;
+
+static void list_aliases(const Model *model, const Item *item, const Expr *sum, Arena *arena,
+                         Ints *needs)
+{
+    for (int k = 0; k < sum->count; k++) {
+        const Expr *term = sum->operands[k];
+        if (alias_in(model, item, term) >= 0)
+            PUSH(arena, *needs, alias_in(model, item, term));
+        for (int branch = 1; expr_is_switch(term) && branch < term->count; branch++) {
+            pool_spend(model->pool, 1);
+            list_aliases(model, item, term->operands[branch], arena, needs);
+        }
+    }
+}
+
 static void list_aliases_read(void *data, int index, Arena *arena, Ints *needs)
 {
     const Model *model = data;
     const Item *item = &model->items.items[index];
-    for (int k = 0; is_alias(item) && k < item->value->count; k++)
-        if (alias_in(model, item, item->value->operands[k]) >= 0)
-            PUSH(arena, *needs, alias_in(model, item, item->value->operands[k]));
+    if (is_alias(item))
+        list_aliases(model, item, item->value, arena, needs);
+}
+
+static const Expr *expand_sum(const Expansion *expansion, const Item *item, const Expr *sum);
+
+static const Expr *expand_term(const Expansion *expansion, const Item *item, const Expr *term)
+{
+    int alias = alias_in(expansion->elaborator->model, item, term);
+    if (!expr_is_switch(term))
+        return alias >= 0 && expansion->expanded[alias] ? expansion->expanded[alias] : term;
+    const Expr **operands = COPY_ARRAY(expansion->arena, term->operands, term->count);
+    for (int branch = 1; branch < term->count; branch++)
+        operands[branch] = expand_sum(expansion, item, operands[branch]);
+    return expr_rebuild(expansion->elaborator->pool, term, operands);
+}
+
+static const Expr *expand_sum(const Expansion *expansion, const Item *item, const Expr *sum)
+{
+    const Expr **terms = NEW_ARRAY(expansion->arena, const Expr *, sum->count);
+    bool changed = false;
+    for (int k = 0; k < sum->count; k++) {
+        terms[k] = expand_term(expansion, item, sum->operands[k]);
+        changed |= terms[k] != sum->operands[k];
+    }
+    if (!changed)
+        return sum;
+    Sum *total = &expansion->elaborator->sum;
+    sum_add(total, sum->constant, NULL);
+    for (int k = 0; k < sum->count; k++)
+        sum_add(total, sum->coefs[k], terms[k]);
+    return sum_finish(total);
 }
 
 /* Outputs and rates stand for their definitions, so the states in those evolve over the step too.
@@ -158,22 +208,15 @@ static void expand_aliases(Elaborator *elaborator)
     Model *model = elaborator->model;
     Arena *arena = arena_child(elaborator->arena);
     Ints order = graph_order(arena, model->items.count, list_aliases_read, model).order;
-    const Expr **expanded = NEW_ARRAY(arena, const Expr *, model->items.count);
+    Expansion expansion = {elaborator, arena, NEW_ARRAY(arena, const Expr *, model->items.count)};
     for (int i = 0; i < order.count; i++) {
         Item *item = &model->items.items[order.items[i]];
-        const Expr *value = item->value;
         if (!is_alias(item))
             continue;
         elaborator->pool->place = item->statement->span;
-        sum_add(&elaborator->sum, value->constant, NULL);
-        for (int k = 0; k < value->count; k++) {
-            int alias = alias_in(model, item, value->operands[k]);
-            sum_add(&elaborator->sum, value->coefs[k],
-                    alias >= 0 && expanded[alias] ? expanded[alias] : value->operands[k]);
-        }
-        expanded[order.items[i]] = sum_finish(&elaborator->sum);
+        expansion.expanded[order.items[i]] = expand_sum(&expansion, item, item->value);
         if (item->kind == ITEM_DERIVATIVE)
-            item->value = expanded[order.items[i]];
+            item->value = expansion.expanded[order.items[i]];
     }
     arena_free(arena);
 }

@@ -1,5 +1,6 @@
 /* Looks over the whole model once its items are made: what nothing defines, what defines itself,
- * and what --default-bound has to bound. */
+ * and what follows from the bounds. */
+#include "base/limits.h"
 #include "elaborate/elaborator.h"
 
 static void warn_about(Elaborator *elaborator, const Variable *variable, const char *what,
@@ -34,7 +35,12 @@ static void review_undefined(Elaborator *elaborator)
         if (variable->definition >= 0 || variable->rate >= 0 || variable->kind == KIND_INPUT ||
             role == KIND_RATE)
             continue;
-        if (role == KIND_STATE)
+        if (variable->measured) {
+            hint(elaborator, "feed it from an input of the top model that has (measured = TRUE)");
+            complain(elaborator, variable->declaration, "nothing feeds the measured input '%s'",
+                     variable->name);
+            report_instances(elaborator->diagnostics, variable->instance);
+        } else if (role == KIND_STATE)
             warn_about(elaborator, variable, "state",
                        variable->resets.count ? "so its next value is 0 while no reset holds"
                        : real                 ? "so its next value is 0"
@@ -95,6 +101,7 @@ static void bound_by_default(Elaborator *elaborator, Variable *variable)
 {
     Symbols *symbols = elaborator->symbols;
     double bound = elaborator->model->options->default_bound;
+    bound = variable->whole ? floor(fmin(bound, LIMIT_INTEGER)) : bound;
     Range *range = &variable->bounds;
     /* A declared side may lie beyond the default. */
     if (!coef_is_finite(range->min))
@@ -109,12 +116,45 @@ static void apply_default_bound(Elaborator *elaborator)
     const Model *model = elaborator->model;
     for (int id = 0; id < model->variables.count; id++) {
         Variable *variable = variable_at(elaborator, id);
-        if (variable->kind == KIND_STATE || variable->kind == KIND_INPUT ||
+        if ((variable->kind == KIND_STATE && variable->origin < 0) ||
+            variable->kind == KIND_INPUT ||
             (variable->kind == KIND_AUX && variable->definition < 0))
             bound_by_default(elaborator, variable);
     }
     for (int i = 0; i < model->feedback.count; i++)
         bound_by_default(elaborator, variable_at(elaborator, model->feedback.items[i]));
+}
+
+/* An earlier value has the range of its variable, or is the start. */
+static void bound_delays(Elaborator *elaborator)
+{
+    Arena *scratch = arena_child(elaborator->arena);
+    Ranges *ranges = NULL;
+    for (int id = 0; id < elaborator->model->variables.count; id++) {
+        Variable *variable = variable_at(elaborator, id);
+        if (variable->origin < 0)
+            continue;
+        ranges = ranges ? ranges : ranges_new(scratch, elaborator->model, false);
+        variable->bounds = ranges_of(ranges, variable->expr);
+        if (elaborator->model->options->default_bound > 0)
+            bound_by_default(elaborator, variable);
+    }
+    arena_free(scratch);
+}
+
+static void review_ranges(Elaborator *elaborator)
+{
+    int errors = elaborator->diagnostics->errors;
+    if (elaborator->model->options->default_bound > 0)
+        apply_default_bound(elaborator);
+    bound_delays(elaborator);
+    review_integers(elaborator);
+    if (elaborator->diagnostics->errors > errors)
+        return;
+    Arena *scratch = arena_child(elaborator->arena);
+    if (elaborator->selections.count)
+        settle_selections(elaborator, ranges_new(scratch, elaborator->model, false));
+    arena_free(scratch);
 }
 
 void review_model(Elaborator *elaborator)
@@ -138,6 +178,11 @@ void review_model(Elaborator *elaborator)
     }
     finish_derivatives(elaborator);
     warn_of_loops(elaborator);
-    if (model->options->default_bound > 0)
-        apply_default_bound(elaborator);
+    if (diagnostics->errors == errors)
+        review_ranges(elaborator);
+    if (diagnostics->errors > errors)
+        return;
+    find_one_way_comparisons(elaborator);
+    if (!model->options->euler)
+        find_modes(elaborator);
 }

@@ -35,6 +35,12 @@ static void settle(Network *network, int index, int side)
         report_instances(elaborator->diagnostics, statement->instance);
         return;
     }
+    if (target->whole && !source->whole) {
+        complain(elaborator, statement->span, "the INT '%s' cannot be connected to the REAL '%s'",
+                 target->name, source->name);
+        report_instances(elaborator->diagnostics, statement->instance);
+        return;
+    }
     bool real = target->type == TYPE_REAL;
     const Expr *value =
         real ? sum_of_one(&elaborator->sum, coef_number(1), source->expr) : source->expr;

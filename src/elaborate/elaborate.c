@@ -29,6 +29,9 @@ static Elaborator *elaborator_new(Arena *arena, Diagnostics *diagnostics, const 
                                .arena = arena,
                                .sum = {.pool = pool},
                                .files = {.paths = {.arena = arena}},
+                               .sizes = {.arena = arena},
+                               .forms = {.arena = arena},
+                               .end = -1,
                                .predefined = {.elaborator = elaborator, .names = {.arena = arena}}};
     return elaborator;
 }
@@ -42,6 +45,52 @@ static void mark_epsilon_used(Elaborator *elaborator)
         parameter->first_use = span_line(epsilon->span);
 }
 
+/* It starts with the files and the sizes that `first` knows. */
+static Elaborator *elaborator_after(Arena *arena, Diagnostics *diagnostics, const Options *options,
+                                    const Elaborator *first)
+{
+    Elaborator *elaborator =
+        elaborator_new(arena, diagnostics, options, first->scopes.items[0]->system);
+    elaborator->files = first->files;
+    elaborator->files.paths = table_copy(arena, &first->files.paths);
+    COPY_VECTOR(arena, elaborator->files.systems);
+    elaborator->sizes = table_copy(arena, &first->sizes);
+    return elaborator;
+}
+
+typedef struct {
+    Elaborator *first;
+    Arena *arena;
+} Rehearsal;
+
+static void run_rehearsal(void *data)
+{
+    const Rehearsal *rehearsal = data;
+    Elaborator *first = rehearsal->first;
+    Diagnostics *unheard = NEW(rehearsal->arena, Diagnostics);
+    unheard->arena = rehearsal->arena;
+    Elaborator *elaborator =
+        elaborator_after(rehearsal->arena, unheard, first->model->options, first);
+    elaborator->rehearsal = true;
+    open_scopes(elaborator, first->scopes.items[0]->system);
+    resolve_parameters(elaborator);
+    measure_instances(elaborator, &first->sizes);
+    first->pool->work += elaborator->pool->work + elaborator->declared;
+}
+
+/* Whatever goes wrong here goes wrong again in earnest, and is reported then. */
+void rehearse(Elaborator *elaborator)
+{
+    Rehearsal rehearsal = {elaborator, arena_child(elaborator->arena)};
+    size_t known = elaborator->sizes.count;
+    Escape escape = arena_guard(rehearsal.arena, run_rehearsal, &rehearsal);
+    arena_free(rehearsal.arena);
+    if (escape == ESCAPE_NO_MEMORY)
+        arena_escape(elaborator->arena, escape);
+    elaborator->stuck = elaborator->sizes.count == known;
+    pool_spend(elaborator->pool, 1);
+}
+
 static Model *run_phases(Elaborator *elaborator, const Node *system)
 {
     const Diagnostics *diagnostics = elaborator->diagnostics;
@@ -50,6 +99,7 @@ static Model *run_phases(Elaborator *elaborator, const Node *system)
     if (elaborator->incomplete)
         return NULL;
     resolve_parameters(elaborator);
+    measure_instances(elaborator, NULL);
     declare_variables(elaborator);
     elaborate_statements(elaborator);
     /* After a failed statement its targets would look undefined. */
@@ -130,6 +180,14 @@ static void drop_warnings(Diagnostics *diagnostics, int first)
     diagnostics->list.count = kept;
 }
 
+static bool has_same_variables(const Model *a, const Model *b)
+{
+    bool same = a->variables.count == b->variables.count;
+    for (int id = 0; same && id < a->variables.count; id++)
+        same = strcmp(a->variables.items[id].name, b->variables.items[id].name) == 0;
+    return same;
+}
+
 Model *model_with_parameters(Arena *arena, Diagnostics *diagnostics, const Model *model,
                              const ParameterValue *values, int count)
 {
@@ -137,14 +195,16 @@ Model *model_with_parameters(Arena *arena, Diagnostics *diagnostics, const Model
         if (!may_vary(diagnostics, &model->parameters.items[values[i].parameter], NO_SPAN))
             return NULL;
     const Node *system = model->scope->system;
-    Elaborator *elaborator = elaborator_new(arena, diagnostics, model->options, system);
-    elaborator->files = model->scope->elaborator->files;
-    elaborator->files.paths = table_copy(arena, &elaborator->files.paths);
-    COPY_VECTOR(arena, elaborator->files.systems);
+    Elaborator *elaborator =
+        elaborator_after(arena, diagnostics, model->options, model->scope->elaborator);
     elaborator->changes = values;
     elaborator->change_count = count;
     int reports = diagnostics->list.count;
     Model *changed = run_phases(elaborator, system);
     drop_warnings(diagnostics, reports);
-    return changed;
+    if (!changed || has_same_variables(model, changed))
+        return changed;
+    report_error(diagnostics, NO_SPAN, "these parameter values change the model's variables");
+    report_hint(diagnostics, "an IF on parameters hides a delay or an integral in one branch");
+    return NULL;
 }

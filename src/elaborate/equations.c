@@ -24,10 +24,14 @@ static Value evaluate_targets(Elaborator *elaborator, const Node *node)
         fail(elaborator, node, "the left side must be a variable, not '%s'",
              quote(elaborator, node));
     Value targets = evaluate_reference(elaborator, node, true);
-    for (int i = 0; i < value_count(targets); i++)
+    for (int i = 0; i < value_count(targets); i++) {
         if (!targets.cells[i].expr || targets.cells[i].expr->kind != EXPR_VARIABLE)
             fail(elaborator, node, "'%s' is not a variable, so it cannot be defined here",
                  quote(elaborator, node));
+        if (variable_at(elaborator, targets.cells[i].expr->variable)->origin >= 0)
+            fail(elaborator, node, "'%s' is in the past, so it cannot be defined",
+                 quote(elaborator, node));
+    }
     return targets;
 }
 
@@ -55,6 +59,8 @@ static Value evaluate_side(Elaborator *elaborator, const Equation *equation, con
 {
     bool one_bool = equation->targets.type == TYPE_BOOL && value_count(equation->targets) == 1;
     Value value = one_bool ? evaluate_condition(elaborator, node) : evaluate(elaborator, node);
+    if (equation->targets.type == TYPE_REAL)
+        value = as_real(elaborator, node, value);
     require_type(elaborator, node, value, equation->targets.type);
     require_shape(elaborator, equation, node, value);
     return value;
@@ -100,8 +106,10 @@ static void require_home(Elaborator *elaborator, const Equation *equation, int i
         fail(elaborator, equation->left, "'%s' is an input, so the model cannot define it",
              variable->name);
     if (!(homes & 1U << section))
-        fail(elaborator, equation->left, "'%s' is a %s %s, so it is defined in %s, not in %s",
-             variable->name, type_name(variable->type), what, where, section_name(section));
+        fail(elaborator, equation->left, "'%s' is %s %s %s, so it is defined in %s, not in %s",
+             variable->name, variable->whole ? "an" : "a",
+             variable->whole ? "INT" : type_name(variable->type), what, where,
+             section_name(section));
 }
 
 /* The item that defines a variable already. A state has a difference equation or a derivative. */
@@ -134,6 +142,8 @@ static void define(Elaborator *elaborator, const Equation *equation, int entry, 
         hint(elaborator, "BREAK can reset it");
         fail(elaborator, equation->left, "the integral %s takes no equation", variable->name);
     }
+    require_whole(elaborator, equation->right, item.target, item.value);
+    require_whole(elaborator, equation->right, item.target, item.otherwise);
     const Item *rival = rival_of(elaborator, item.target);
     bool update = item.kind == ITEM_UPDATE || item.kind == ITEM_DERIVATIVE;
     if (rival && update && rival->statement->instance != item.statement->instance) {
@@ -232,6 +242,7 @@ static void elaborate_threshold(Elaborator *elaborator, const Equation *equation
         require_normal_form(elaborator, right);
     int comparisons = elaborator->comparisons;
     elaborator->threshold = right;
+    elaborator->verbatim = given.bounds || given.eps;
     Value values = evaluate_side(elaborator, equation, right);
     if (elaborator->comparisons == comparisons) {
         hint(elaborator, "an equation between truth values belongs in LOGIC");
@@ -345,8 +356,6 @@ void elaborate_equation(Elaborator *elaborator, const Node *node, const Statemen
         require_home(elaborator, &equation, target_of(&equation, i));
     if (section == SECTION_DA)
         elaborate_switch(elaborator, &equation);
-    else if (equation.right->kind == NODE_IF)
-        fail(elaborator, equation.right, "IF belongs in DA, which defines a REAL auxiliary by it");
     else if (section == SECTION_AD)
         elaborate_threshold(elaborator, &equation);
     else if (equation.right->kind == NODE_BOUNDED)
@@ -376,11 +385,13 @@ void elaborate_reset(Elaborator *elaborator, const Node *node, const Statement *
     Value values = evaluate_side(elaborator, &equation, equation.right);
     Value conditions = evaluate_selection(elaborator, node->last);
     require_shape(elaborator, &equation, node->last, conditions);
-    for (int i = 0; i < value_count(equation.targets); i++)
-        model_add_item(elaborator->model,
-                       (Item){.kind = ITEM_RESET,
-                              .target = target_of(&equation, i),
-                              .value = entry_expr(elaborator, equation.right, values, i),
-                              .condition = value_cell(conditions, i).expr,
-                              .statement = statement});
+    for (int i = 0; i < value_count(equation.targets); i++) {
+        Item reset = {.kind = ITEM_RESET,
+                      .target = target_of(&equation, i),
+                      .value = entry_expr(elaborator, equation.right, values, i),
+                      .condition = value_cell(conditions, i).expr,
+                      .statement = statement};
+        require_whole(elaborator, equation.right, reset.target, reset.value);
+        model_add_item(elaborator->model, reset);
+    }
 }

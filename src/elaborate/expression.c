@@ -74,11 +74,19 @@ void require_type(Elaborator *elaborator, const Node *node, Value value, Type ty
          type_name(type));
 }
 
+Value as_real(Elaborator *elaborator, const Node *node, Value value)
+{
+    if (value.type != TYPE_BOOL) {
+        require_type(elaborator, node, value, TYPE_REAL);
+        return value;
+    }
+    elaborator->counts++;
+    return cast_truths(elaborator, node, value);
+}
+
 Value evaluate_real(Elaborator *elaborator, const Node *node)
 {
-    Value value = evaluate(elaborator, node);
-    require_type(elaborator, node, value, TYPE_REAL);
-    return value;
+    return as_real(elaborator, node, evaluate(elaborator, node));
 }
 
 Value evaluate_constant(Elaborator *elaborator, const Node *node, const char *what)
@@ -112,7 +120,7 @@ static Value evaluate_transpose(Elaborator *elaborator, const Node *node)
 {
     Value value = evaluate(elaborator, node->first);
     const Expr *only = value_count(value) == 1 ? value.cells[0].expr : NULL;
-    if (only && only->kind == EXPR_VARIABLE && !elaborator->quadratic &&
+    if (only && only->kind == EXPR_VARIABLE && elaborator->products == PRODUCTS_EXACT &&
         variable_at(elaborator, only->variable)->kind == KIND_STATE &&
         is_always_scalar(elaborator, node->first)) {
         report_warning(elaborator->diagnostics, node->span,
@@ -139,7 +147,12 @@ Value evaluate(Elaborator *elaborator, const Node *node)
     case NODE_CALL:
     case NODE_DOT:
     case NODE_INTEG:
+    case NODE_DELAYED:
         return evaluate_reference(elaborator, node, false);
+    case NODE_IF:
+        return evaluate_if(elaborator, node);
+    case NODE_BOUNDED:
+        fail(elaborator, node->last, "explicit bounds stand only on the branches of a DA item");
     case NODE_RANGE:
         return evaluate_range(elaborator, node);
     case NODE_MATRIX:

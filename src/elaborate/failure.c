@@ -26,7 +26,8 @@ bool attempt(Elaborator *elaborator, Step *step, void *subject)
     elaborator->scratch = outer;
     elaborator->scope = scope;
     elaborator->constant = elaborator->shaping = NULL;
-    elaborator->infinite = elaborator->failed = false;
+    elaborator->end = -1;
+    elaborator->verbatim = elaborator->infinite = elaborator->failed = false;
     return escape == ESCAPE_NONE;
 }
 

@@ -12,7 +12,11 @@ struct Function {
     Op op;
     ExprKind kind;
     int most_arguments;
+    int least_arguments; /* where it is more than one */
+    Builtin *builtin;    /* in place of `apply` */
 };
+
+static const Function *find_function(const char *name);
 
 static Cell map_cell(Elaborator *elaborator, const Node *call, Op op, Cell cell)
 {
@@ -24,7 +28,8 @@ static Cell map_cell(Elaborator *elaborator, const Node *call, Op op, Cell cell)
         return cell_of(expr_node(elaborator->pool, EXPR_ABS, &sum, 1));
     }
     bool logarithm = op == OP_LOG || op == OP_LOG2 || op == OP_LOG10;
-    if ((op == OP_SQRT && cell.coef.value < 0) || (logarithm && cell.coef.value <= 0))
+    if ((op == OP_SQRT && cell.coef.value < 0) || (logarithm && cell.coef.value <= 0) ||
+        ((op == OP_ASIN || op == OP_ACOS) && fabs(cell.coef.value) > 1))
         fail(elaborator, call, "%s has no real value at %.15g", op_name(op), cell.coef.value);
     cell.coef =
         checked(elaborator, call, coef_apply(elaborator->symbols, op, cell.coef, cell.coef));
@@ -43,6 +48,23 @@ static Value map(Elaborator *elaborator, const Node *call, Op op)
 static Value apply_to_entries(Elaborator *elaborator, const Node *call, const Function *function)
 {
     return map(elaborator, call, function->op);
+}
+
+static Value apply_to_pairs(Elaborator *elaborator, const Node *call, const Function *function)
+{
+    Value first = evaluate_real(elaborator, call->first->next);
+    Value second = evaluate_real(elaborator, call->last);
+    Value result = value_matching(elaborator, call, TYPE_REAL, first, second);
+    for (int i = 0; i < value_count(result); i++) {
+        Cell a = value_cell(first, i);
+        Cell b = value_cell(second, i);
+        if (a.expr || b.expr)
+            fail(elaborator, call, "'%s' is not affine: %s takes only constants",
+                 quote(elaborator, call), function->name);
+        result.cells[i].coef = checked(
+            elaborator, call, coef_apply(elaborator->symbols, function->op, a.coef, b.coef));
+    }
+    return result;
 }
 
 /* The constants among the cells are merged into one operand. */
@@ -125,12 +147,31 @@ static Value apply_extremum(Elaborator *elaborator, const Node *call, const Func
 static Value apply_norm(Elaborator *elaborator, const Node *call, const Function *function)
 {
     Value sizes = map(elaborator, call, OP_ABS);
-    if (!is_vector(sizes)) {
+    if (is_vector(sizes))
+        return reduce(elaborator, call, function, sizes);
+    for (int i = 0; i < value_count(sizes); i++) {
+        if (!sizes.cells[i].expr)
+            continue;
         hint(elaborator, "X(:) lists all the entries of X");
-        fail(elaborator, call, "%s takes a vector, not a %dx%d matrix", function->name, sizes.rows,
-             sizes.columns);
+        fail(elaborator, call,
+             "%s takes a vector or a constant matrix, not a %dx%d matrix of variables",
+             function->name, sizes.rows, sizes.columns);
     }
-    return reduce(elaborator, call, function, sizes);
+    /* The induced norm is the largest sum of a column, or of a row. */
+    if (function->op == OP_MAX)
+        sizes = value_transposed(elaborator, call, sizes);
+    Value sums = reduce(elaborator, call, find_function("sum"), sizes);
+    return reduce(elaborator, call, find_function("max"), sums);
+}
+
+static Value apply_inverse(Elaborator *elaborator, const Node *call)
+{
+    return invert_matrix(elaborator, call, evaluate_real(elaborator, call->last));
+}
+
+static Value apply_exponential(Elaborator *elaborator, const Node *call)
+{
+    return exponentiate_matrix(elaborator, call, evaluate_real(elaborator, call->last));
 }
 
 static Value apply_transpose(Elaborator *elaborator, const Node *call, const Function *function)
@@ -148,25 +189,42 @@ static Value apply_ternary(Elaborator *elaborator, const Node *call, const Funct
 }
 
 static const Function FUNCTIONS[] = {
-    {"exp", apply_to_entries, OP_EXP, EXPR_SUM, 1},
-    {"sqrt", apply_to_entries, OP_SQRT, EXPR_SUM, 1},
-    {"log", apply_to_entries, OP_LOG, EXPR_SUM, 1},
-    {"log2", apply_to_entries, OP_LOG2, EXPR_SUM, 1},
-    {"log10", apply_to_entries, OP_LOG10, EXPR_SUM, 1},
-    {"cos", apply_to_entries, OP_COS, EXPR_SUM, 1},
-    {"sin", apply_to_entries, OP_SIN, EXPR_SUM, 1},
-    {"tan", apply_to_entries, OP_TAN, EXPR_SUM, 1},
-    {"round", apply_to_entries, OP_ROUND, EXPR_SUM, 1},
-    {"ceil", apply_to_entries, OP_CEIL, EXPR_SUM, 1},
-    {"floor", apply_to_entries, OP_FLOOR, EXPR_SUM, 1},
-    {"abs", apply_to_entries, OP_ABS, EXPR_ABS, 1},
-    {"min", apply_extremum, OP_MIN, EXPR_MIN, 2},
-    {"max", apply_extremum, OP_MAX, EXPR_MAX, 2},
-    {"sum", apply_sum, OP_ADD, EXPR_SUM, 1},
-    {"norm_1", apply_norm, OP_ADD, EXPR_SUM, 1},
-    {"norm_inf", apply_norm, OP_MAX, EXPR_MAX, 1},
-    {"all", apply_quantifier, OP_MIN, EXPR_AND, 1},
-    {"any", apply_quantifier, OP_MAX, EXPR_OR, 1},
+    {"exp", apply_to_entries, OP_EXP, EXPR_SUM, 1, 1, NULL},
+    {"sqrt", apply_to_entries, OP_SQRT, EXPR_SUM, 1, 1, NULL},
+    {"log", apply_to_entries, OP_LOG, EXPR_SUM, 1, 1, NULL},
+    {"log2", apply_to_entries, OP_LOG2, EXPR_SUM, 1, 1, NULL},
+    {"log10", apply_to_entries, OP_LOG10, EXPR_SUM, 1, 1, NULL},
+    {"cos", apply_to_entries, OP_COS, EXPR_SUM, 1, 1, NULL},
+    {"sin", apply_to_entries, OP_SIN, EXPR_SUM, 1, 1, NULL},
+    {"tan", apply_to_entries, OP_TAN, EXPR_SUM, 1, 1, NULL},
+    {"asin", apply_to_entries, OP_ASIN, EXPR_SUM, 1, 1, NULL},
+    {"acos", apply_to_entries, OP_ACOS, EXPR_SUM, 1, 1, NULL},
+    {"atan", apply_to_entries, OP_ATAN, EXPR_SUM, 1, 1, NULL},
+    {"tanh", apply_to_entries, OP_TANH, EXPR_SUM, 1, 1, NULL},
+    {"sign", apply_to_entries, OP_SIGN, EXPR_SUM, 1, 1, NULL},
+    {"atan2", apply_to_pairs, OP_ATAN2, EXPR_SUM, 2, 2, NULL},
+    {"mod", apply_to_pairs, OP_MOD, EXPR_SUM, 2, 2, NULL},
+    {"round", apply_to_entries, OP_ROUND, EXPR_SUM, 1, 1, NULL},
+    {"ceil", apply_to_entries, OP_CEIL, EXPR_SUM, 1, 1, NULL},
+    {"floor", apply_to_entries, OP_FLOOR, EXPR_SUM, 1, 1, NULL},
+    {"abs", apply_to_entries, OP_ABS, EXPR_ABS, 1, 1, NULL},
+    {"min", apply_extremum, OP_MIN, EXPR_MIN, 2, 1, NULL},
+    {"max", apply_extremum, OP_MAX, EXPR_MAX, 2, 1, NULL},
+    {"sum", apply_sum, OP_ADD, EXPR_SUM, 1, 1, NULL},
+    {"norm_1", apply_norm, OP_ADD, EXPR_SUM, 1, 1, NULL},
+    {"norm_inf", apply_norm, OP_MAX, EXPR_MAX, 1, 1, NULL},
+    {"all", apply_quantifier, OP_MIN, EXPR_AND, 1, 1, NULL},
+    {"any", apply_quantifier, OP_MAX, EXPR_OR, 1, 1, NULL},
+    {.name = "eye", .builtin = apply_eye, .most_arguments = 2},
+    {.name = "zeros", .builtin = apply_zeros, .most_arguments = 2},
+    {.name = "ones", .builtin = apply_ones, .most_arguments = 2},
+    {.name = "diag", .builtin = apply_diag, .most_arguments = 1},
+    {.name = "linspace", .builtin = apply_linspace, .most_arguments = 3, .least_arguments = 2},
+    {.name = "size", .builtin = apply_size, .most_arguments = 2},
+    {.name = "length", .builtin = apply_length, .most_arguments = 1},
+    {.name = "inv", .builtin = apply_inverse, .most_arguments = 1},
+    {.name = "expm", .builtin = apply_exponential, .most_arguments = 1},
+    {.name = "interp1", .builtin = apply_interp1, .most_arguments = 3, .least_arguments = 3},
     {.name = "transpose", .apply = apply_transpose, .most_arguments = 1},
     {.name = "TERNARY", .apply = apply_ternary, .most_arguments = 1},
     {.name = "Ternary", .apply = apply_ternary, .most_arguments = 1},
@@ -194,12 +252,17 @@ void offer_functions(Nearest *nearest)
 Value evaluate_function(Elaborator *elaborator, const Node *call)
 {
     const Function *function = find_function(call->first->text);
-    if (call->count - 1 > function->most_arguments) {
-        if (function->apply != apply_to_entries)
+    static const char *const numbers[] = {"one", "one", "two", "three"};
+    int least = function->least_arguments;
+    int most = function->most_arguments;
+    if (call->count - 1 > most || call->count - 1 < least) {
+        if (function->apply && function->apply != apply_to_entries && least < 2)
             hint(elaborator, "put several values in a vector, as in %s([a, b, c])", function->name);
-        fail(elaborator, call, "%s takes %s, not %d", function->name,
-             function->most_arguments == 1 ? "one argument" : "one or two arguments",
+        bool either = most > 1 && most > least;
+        fail(elaborator, call, "%s takes %s%s%s argument%s, not %d", function->name,
+             either ? numbers[least] : "", either ? " or " : "", numbers[most], most > 1 ? "s" : "",
              call->count - 1);
     }
-    return function->apply(elaborator, call, function);
+    return function->apply ? function->apply(elaborator, call, function)
+                           : function->builtin(elaborator, call);
 }

@@ -96,7 +96,7 @@ Value evaluate_logic(Elaborator *elaborator, const Node *node)
 }
 
 static const Expr *compare_reals(Elaborator *elaborator, const Node *node, Cell left,
-                                 Relation relation, Cell right)
+                                 Relation relation, Cell right, bool counting)
 {
     bool numbers = !left.expr && !right.expr && !isnan(left.coef.value + right.coef.value) &&
                    (elaborator->constant || (!left.coef.symbol && !right.coef.symbol));
@@ -110,7 +110,9 @@ static const Expr *compare_reals(Elaborator *elaborator, const Node *node, Cell 
     sum_add(&elaborator->sum, left.coef, left.expr);
     sum_add(&elaborator->sum, coef_negate(elaborator->symbols, right.coef), right.expr);
     const Expr *difference = cell_sum(elaborator, node, finish_sum(elaborator, node));
-    return expr_compare(elaborator->pool, difference, relation, elaborator->model->epsilon);
+    const Expr *exact = counting ? compare_integers(elaborator, difference, relation) : NULL;
+    return exact ? exact
+                 : expr_compare(elaborator->pool, difference, relation, elaborator->model->epsilon);
 }
 
 Value evaluate_comparison(Elaborator *elaborator, const Node *node)
@@ -120,10 +122,18 @@ Value evaluate_comparison(Elaborator *elaborator, const Node *node)
         fail(elaborator, node, "comparisons cannot be chained");
     }
     elaborator->comparisons++;
+    long counts = elaborator->counts;
     Value left = evaluate(elaborator, node->first);
     Value right = evaluate(elaborator, node->last);
-    if (left.type == TYPE_REAL || right.type != TYPE_TERNARY)
+    if (left.type == TYPE_BOOL && right.type == TYPE_REAL)
+        left = as_real(elaborator, node->first, left);
+    if (left.type == TYPE_REAL)
+        right = as_real(elaborator, node->last, right);
+    else if (right.type != TYPE_TERNARY)
         require_type(elaborator, node->last, right, left.type);
+    /* Sums of casts alone keep the band that HYSDEL 2 gives them. */
+    bool counting =
+        elaborator->counts > counts && !(elaborator->verbatim && node == elaborator->threshold);
     Value result = value_matching(elaborator, node, TYPE_BOOL, left, right);
     Sign sign = node->last->sign;
     bool mirrored = sign == SIGN_GE || sign == SIGN_GT;
@@ -135,16 +145,14 @@ Value evaluate_comparison(Elaborator *elaborator, const Node *node)
         Cell low = value_cell(mirrored ? right : left, i);
         Cell high = value_cell(mirrored ? left : right, i);
         result.cells[i] = cell_of(
-            left.type == TYPE_REAL ? compare_reals(elaborator, node, low, relation, high)
+            left.type == TYPE_REAL ? compare_reals(elaborator, node, low, relation, high, counting)
                                    : expr_relate(elaborator->pool, low.expr, relation, high.expr));
     }
     return result;
 }
 
-Value evaluate_cast(Elaborator *elaborator, const Node *node)
+Value cast_truths(Elaborator *elaborator, const Node *node, Value value)
 {
-    Value value = evaluate(elaborator, node->first);
-    require_type(elaborator, node->first, value, TYPE_BOOL);
     Value result = value_new(elaborator, node, TYPE_REAL, value.rows, value.columns);
     for (int i = 0; i < value_count(value); i++) {
         const Expr *truth = value.cells[i].expr;
@@ -152,6 +160,16 @@ Value evaluate_cast(Elaborator *elaborator, const Node *node)
             truth->kind == EXPR_TRUTH ? (Cell){truth->constant, NULL} : cell_of(truth);
     }
     return result;
+}
+
+Value evaluate_cast(Elaborator *elaborator, const Node *node)
+{
+    long counts = elaborator->counts;
+    Value value = evaluate(elaborator, node->first);
+    if (value.type == TYPE_REAL && elaborator->counts > counts)
+        return value; /* an INT is a real already */
+    require_type(elaborator, node->first, value, TYPE_BOOL);
+    return cast_truths(elaborator, node, value);
 }
 
 static Value all_of(Elaborator *elaborator, Value value)

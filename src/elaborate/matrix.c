@@ -17,9 +17,23 @@ static void refuse_loose_sign(Elaborator *elaborator, const Node *entry)
     }
 }
 
-/* Sets blocks side by side, or one above another. Empty ones are left out. */
-static Value concatenate(Elaborator *elaborator, const Node *node, const Value *blocks, bool beside)
+/* Beside a real, a BOOL is a number. */
+static void unify_blocks(Elaborator *elaborator, const Node *node, Value *blocks)
 {
+    bool real = false;
+    for (int i = 0; i < node->count; i++)
+        real |= blocks[i].type == TYPE_REAL && value_count(blocks[i]);
+    EACH_FROM (part, real ? node->first : NULL) {
+        if (value_count(*blocks))
+            *blocks = as_real(elaborator, part, *blocks);
+        blocks++;
+    }
+}
+
+/* Sets blocks side by side, or one above another. Empty ones are left out. */
+static Value concatenate(Elaborator *elaborator, const Node *node, Value *blocks, bool beside)
+{
+    unify_blocks(elaborator, node, blocks);
     Value shape = blocks[0];
     long length = 0;
     const Value *block = blocks;
@@ -29,8 +43,6 @@ static Value concatenate(Elaborator *elaborator, const Node *node, const Value *
             continue;
         if (!length)
             shape = next;
-        if ((next.type == TYPE_REAL) != (shape.type == TYPE_REAL))
-            require_type(elaborator, part, next, shape.type);
         if (beside ? next.rows != shape.rows : next.columns != shape.columns)
             fail(elaborator, part, "a %dx%d block cannot stand %s a %dx%d one", next.rows,
                  next.columns, beside ? "beside" : "under", shape.rows, shape.columns);
@@ -74,7 +86,7 @@ Value evaluate_matrix(Elaborator *elaborator, const Node *node)
     return evaluate_blocks(elaborator, node, false);
 }
 
-static double evaluate_known(Elaborator *elaborator, const Node *node, const char *what)
+double evaluate_known(Elaborator *elaborator, const Node *node, const char *what)
 {
     Value value = evaluate_shaping(elaborator, node, what, true);
     require_type(elaborator, node, value, TYPE_REAL);
@@ -165,7 +177,10 @@ Range *evaluate_bounds(Elaborator *elaborator, const Binding *binding, Value sha
     const Node *node = binding->bounds;
     int count = value_count(shape);
     Value sides[2];
+    elaborator->shaping =
+        binding->whole && binding->kind == BINDING_VARIABLE ? "the range of an INT" : NULL;
     evaluate_sides(elaborator, node, sides);
+    elaborator->shaping = NULL;
     for (int i = 0; i < 2; i++) {
         Value side = sides[i];
         bool by_row = side.columns == 1 && side.rows == shape.rows;
@@ -185,6 +200,8 @@ Range *evaluate_bounds(Elaborator *elaborator, const Binding *binding, Value sha
                  "the bounds of '%s' leave it no value: min is %.15g, max is %.15g",
                  quote(elaborator, binding->declared), min.value, max.value);
         }
+        if (binding->type == TYPE_BOOL && (min.value != 0 || max.value != 1))
+            fail(elaborator, node, "the bounds of a BOOL can only be [0, 1]");
         bounds[i] = (Range){min, max};
     }
     return bounds;

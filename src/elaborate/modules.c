@@ -79,6 +79,40 @@ static void load_module(Elaborator *elaborator, void *subject)
     refuse_cycle(elaborator, loading);
 }
 
+static bool is_size(double size)
+{
+    return size >= 1 && size <= LIMIT_INSTANCES && size == floor(size);
+}
+
+/* 0 when it cannot be told. A size may read parameters, which need the instances in their turn. */
+static int count_elements(Elaborator *elaborator, const Binding *binding)
+{
+    if (!binding->shape)
+        return 1;
+    if (binding->shape->kind == NODE_NUMBER)
+        return is_size(binding->shape->number) ? (int)binding->shape->number : 0;
+    while (table_find_name(&elaborator->sizes, binding->name) < 0) {
+        if (elaborator->rehearsal || elaborator->stuck)
+            return 0;
+        rehearse(elaborator);
+    }
+    return table_find_name(&elaborator->sizes, binding->name);
+}
+
+static Scope *open_scope(Elaborator *elaborator, const Node *system, const Binding *binding);
+
+static void open_elements(Elaborator *elaborator, Binding *binding)
+{
+    Loading loading = {binding, NULL};
+    elaborator->scope = binding->scope;
+    int count =
+        attempt(elaborator, load_module, &loading) ? count_elements(elaborator, binding) : 0;
+    binding->broken = count == 0;
+    for (int i = 0; i < count; i++)
+        PUSH(elaborator->arena, binding->elements, open_scope(elaborator, loading.system, binding));
+}
+
+/* Of the binding's next element. */
 static Scope *open_scope(Elaborator *elaborator, const Node *system, const Binding *binding)
 {
     Arena *arena = elaborator->arena;
@@ -86,6 +120,9 @@ static Scope *open_scope(Elaborator *elaborator, const Node *system, const Bindi
     *scope = (Scope){.elaborator = elaborator, .system = system, .names = {.arena = arena}};
     if (binding) {
         Instance instance = {binding->name, binding->span, binding->scope->instance};
+        if (binding->shape)
+            instance.path =
+                arena_printf(arena, "%s(%d)", binding->name, binding->elements.count + 1);
         scope->instance = COPY_ARRAY(arena, &instance, 1);
         scope->parent = binding->scope;
         scope->depth = binding->scope->depth + 1;
@@ -109,13 +146,8 @@ static Scope *open_scope(Elaborator *elaborator, const Node *system, const Bindi
     bind_names(elaborator, scope);
     for (int i = 0; i < scope->bindings.count; i++) {
         Binding *inner = scope->bindings.items[i];
-        if (inner->kind != BINDING_INSTANCE || inner->broken)
-            continue;
-        Loading loading = {inner, NULL};
-        elaborator->scope = scope;
-        inner->broken = !attempt(elaborator, load_module, &loading);
-        if (!inner->broken)
-            inner->instance = open_scope(elaborator, loading.system, inner);
+        if (inner->kind == BINDING_INSTANCE && !inner->broken)
+            open_elements(elaborator, inner);
     }
     return scope;
 }
@@ -124,4 +156,38 @@ void open_scopes(Elaborator *elaborator, const Node *system)
 {
     remember(elaborator, system->span.source->name, system);
     elaborator->model->scope = open_scope(elaborator, system, NULL);
+}
+
+typedef struct {
+    const Binding *binding;
+    Table *sizes;
+} Measure;
+
+static void measure(Elaborator *elaborator, void *subject)
+{
+    const Measure *task = subject;
+    const Binding *binding = task->binding;
+    int size = evaluate_shape(elaborator, binding).rows;
+    if (size > LIMIT_INSTANCES)
+        fail(elaborator, binding->shape, "the model has more than the limit of %d instances",
+             LIMIT_INSTANCES);
+    if (task->sizes && table_find_name(task->sizes, binding->name) < 0)
+        table_put_name(task->sizes, arena_printf(task->sizes->arena, "%s", binding->name), size);
+    if (size != binding->elements.count)
+        give_up(elaborator);
+}
+
+void measure_instances(Elaborator *elaborator, Table *sizes)
+{
+    for (int i = 0; i < elaborator->scopes.count; i++) {
+        elaborator->scope = elaborator->scopes.items[i];
+        for (int k = 0; k < elaborator->scope->bindings.count; k++) {
+            const Binding *binding = elaborator->scope->bindings.items[k];
+            if (binding->kind == BINDING_INSTANCE && binding->shape &&
+                !attempt(elaborator, measure, &(Measure){binding, sizes}) &&
+                !elaborator->diagnostics->errors)
+                complain(elaborator, binding->shape->span,
+                         "the size of '%s' depends on the instances themselves", binding->name);
+        }
+    }
 }

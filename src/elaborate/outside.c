@@ -36,8 +36,17 @@ static void answer(void *data)
     elaborator.sum = (Sum){.pool = model->pool};
     elaborator.scope = model->scope;
     elaborator.frozen = true;
+    elaborator.selections.items = NULL;
+    elaborator.selections.count = elaborator.selections.capacity = 0;
     model->pool->place = request->node->span;
-    request->done = attempt(&elaborator, request->step, request);
+    int errors = diagnostics->errors;
+    if (attempt(&elaborator, request->step, request) && elaborator.selections.count) {
+        Arena *scratch = arena_child(model->arena);
+        settle_selections(&elaborator,
+                          ranges_new(scratch, model->source ? model->source : model, false));
+        arena_free(scratch);
+    }
+    request->done = diagnostics->errors == errors;
 }
 
 static void read_condition(Elaborator *elaborator, void *subject)
@@ -52,27 +61,37 @@ const Expr *model_condition(const Model *model, const char *label, const char *t
 {
     Request request = {.model = model, .label = label, .text = text, .step = read_condition};
     answer(&request);
-    return request.expr;
+    return request.done ? request.expr : NULL;
 }
 
 static void read_cost(Elaborator *elaborator, void *subject)
 {
     Request *request = subject;
     const Node *node = request->node;
-    elaborator->quadratic = true;
-    Value value = evaluate_real(elaborator, node);
-    if (value_count(value) != 1) {
-        hint(elaborator, "sum(...) adds up the entries of a vector");
-        fail(elaborator, node, "a cost is one number, not %dx%d", value.rows, value.columns);
+    const char *fault = NULL;
+    /* Squares take no binaries, so a product with a BOOL or an INT is first tried as part of one.
+     */
+    for (int mixed = 0; mixed < 2 && !request->expr; mixed++) {
+        elaborator->products = mixed ? PRODUCTS_MIXED : PRODUCTS_QUADRATIC;
+        Value value = evaluate_real(elaborator, node);
+        if (value_count(value) != 1) {
+            hint(elaborator, "sum(...) adds up the entries of a vector");
+            fail(elaborator, node, "a cost is one number, not %dx%d", value.rows, value.columns);
+        }
+        request->expr =
+            convex_squares(elaborator, node, cell_sum(elaborator, node, value.cells[0]), &fault);
     }
-    request->expr = convex_squares(elaborator, node, cell_sum(elaborator, node, value.cells[0]));
+    if (!request->expr) {
+        hint(elaborator, "%s", fault);
+        fail(elaborator, node, "this cost is not a convex quadratic");
+    }
 }
 
 const Expr *model_cost(const Model *model, const char *label, const char *text)
 {
     Request request = {.model = model, .label = label, .text = text, .step = read_cost};
     answer(&request);
-    return request.expr;
+    return request.done ? request.expr : NULL;
 }
 
 static void read_constant(Elaborator *elaborator, void *subject)

@@ -1,5 +1,6 @@
 /* Gives the parameters their values. A value comes from the last of: the declaration, a parent's
  * setting, a parameter file, -D. They may be written in any order. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "elaborate/elaborator.h"
@@ -9,13 +10,28 @@ static void set_in_instance(Elaborator *elaborator, void *subject)
 {
     const Node *setting = subject;
     const Node *value = setting->last->kind == NODE_VALUE ? setting->last->first : setting->last;
-    Binding *binding = require_binding(elaborator, setting->first);
-    if (binding->kind != BINDING_PARAMETER)
-        fail(elaborator, setting->first, "'%s' is not a parameter", binding->name);
-    if (binding->given_in == elaborator->scope)
-        fail(elaborator, setting->first, "the parameter '%s' is set twice", binding->name);
-    binding->given = value;
-    binding->given_in = elaborator->scope;
+    const Binding *first = require_binding(elaborator, setting->first);
+    if (first->kind != BINDING_PARAMETER)
+        fail(elaborator, setting->first, "'%s' is not a parameter", first->name);
+    if (!enters_instance(elaborator->scope, setting->first))
+        fail(elaborator, setting->first, "'%s' gets its value where it is declared", first->name);
+    for (const Node *part = setting->first; part->first; part = part->first) {
+        if (part->kind != NODE_CALL || part->last->kind == NODE_NUMBER)
+            continue;
+        hint(elaborator, "T.k = [1, 2, 3]; gives each instance its own value");
+        fail(elaborator, part->last, "in a setting, an instance is picked by a plain number");
+    }
+    Bindings all =
+        find_bindings(elaborator, elaborator->scratch, elaborator->scope, setting->first);
+    for (int i = 0; i < all.count; i++) {
+        Binding *binding = all.items[i];
+        if (binding->given_in == elaborator->scope)
+            fail(elaborator, setting->first, "the parameter '%s' is set twice", binding->name);
+        binding->given = value;
+        binding->given_in = elaborator->scope;
+        binding->share = i;
+        binding->shares = all.count;
+    }
 }
 
 /* `T1.k = 0.3;`, with or without a type before it. */
@@ -26,7 +42,8 @@ static void apply_settings(Elaborator *elaborator, const Node *section)
         for (const Node *setting = typed ? declaration->first->next : declaration; setting;
              setting = typed ? setting->next : NULL) {
             const Node *name = setting->first;
-            bool has_value = !typed || setting->last->kind == NODE_VALUE;
+            bool has_value = !typed || (setting->last->kind == NODE_VALUE &&
+                                        enters_instance(elaborator->scope, name));
             if (has_value && name->kind == NODE_CALL && name->first->kind == NODE_MEMBER)
                 complain(elaborator, name->span, "an instance's parameter is set as a whole");
             else if (has_value && name->kind == NODE_MEMBER)
@@ -90,20 +107,28 @@ static void unify(Elaborator *elaborator, const char *name, double fallback)
     }
 }
 
-static Binding *find_by_path(Elaborator *elaborator, const char *path)
+/* "T.k" stands for the k of every element of an array T. */
+static void find_by_path(Arena *arena, const Scope *scope, const char *path, Bindings *found)
 {
-    const Scope *scope = elaborator->scopes.items[0];
-    if (!scope_find(scope, path) && !strchr(path, '.'))
-        scope = &elaborator->predefined;
-    for (;;) {
-        size_t length = strcspn(path, ".");
-        int found = table_find(&scope->names, path, length);
-        Binding *binding = found < 0 ? NULL : scope->bindings.items[found];
-        if (!binding || !path[length] || !binding->instance)
-            return path[length] ? NULL : binding;
-        scope = binding->instance;
-        path += length + 1;
+    Binding *own = scope_find(scope, path);
+    if (own && own->kind == BINDING_PARAMETER)
+        PUSH(arena, *found, own);
+    size_t length = strcspn(path, ".(");
+    int place = table_find(&scope->names, path, length);
+    if (own || place < 0)
+        return;
+    const Binding *owner = scope->bindings.items[place];
+    const char *rest = path + length;
+    long first = 1;
+    long last = owner->elements.count;
+    if (*rest == '(' && owner->shape) {
+        char *end = NULL;
+        first = strtol(rest + 1, &end, 10);
+        last = first >= 1 && first <= last && *end == ')' ? first : 0;
+        rest = end + (*end == ')');
     }
+    for (long i = first; *rest == '.' && first >= 1 && i <= last; i++)
+        find_by_path(arena, owner->elements.items[i - 1], rest + 1, found);
 }
 
 static void report_stray_override(Elaborator *elaborator, const Override *override)
@@ -126,8 +151,12 @@ static void report_stray_override(Elaborator *elaborator, const Override *overri
 
 static void apply_override(Elaborator *elaborator, const Override *override)
 {
-    Binding *binding = find_by_path(elaborator, override->name);
-    if (!binding || binding->kind != BINDING_PARAMETER) {
+    const Scope *top = elaborator->scopes.items[0];
+    Bindings found = {0};
+    find_by_path(elaborator->arena, top, override->name, &found);
+    if (!found.count && !scope_find(top, override->name))
+        find_by_path(elaborator->arena, &elaborator->predefined, override->name, &found);
+    if (!found.count) {
         report_stray_override(elaborator, override);
         return;
     }
@@ -136,20 +165,32 @@ static void apply_override(Elaborator *elaborator, const Override *override)
                                          : arena_printf(elaborator->arena, "-D%s", override->name);
     const Source *source = source_decode(elaborator->arena, elaborator->diagnostics, label,
                                          override->text, strlen(override->text));
-    const Node *old = binding->given;
-    binding->lay_as_row = override->origin && old && old->kind == NODE_MATRIX && old->count == 1;
-    binding->given = source ? parse_expression(elaborator->diagnostics, source) : NULL;
-    binding->given_in = elaborator->scopes.items[0];
-    binding->from_outside = true;
-    binding->broken |= !binding->given;
+    const Node *given = source ? parse_expression(elaborator->diagnostics, source) : NULL;
+    for (int i = 0; i < found.count; i++) {
+        Binding *binding = found.items[i];
+        const Node *old = binding->given;
+        binding->lay_as_row =
+            override->origin && old && old->kind == NODE_MATRIX && old->count == 1;
+        binding->given = given;
+        binding->given_in = elaborator->scopes.items[0];
+        binding->share = i;
+        binding->shares = found.count;
+        binding->from_outside = true;
+        binding->broken |= !given;
+    }
 }
 
 static void list_parameters_read(const Scope *scope, const Node *node, Arena *arena, Ints *needs)
 {
     if (node->kind == NODE_NAME || node->kind == NODE_MEMBER) {
-        const Binding *binding = find_binding(scope, node);
-        if (binding && binding->kind == BINDING_PARAMETER)
-            PUSH(arena, *needs, binding->vertex);
+        Bindings found = find_bindings(NULL, arena, scope, node);
+        pool_spend(scope->elaborator->pool, found.count / 8);
+        for (int i = 0; i < found.count; i++)
+            if (found.items[i]->kind == BINDING_PARAMETER)
+                PUSH(arena, *needs, found.items[i]->vertex);
+        for (const Node *part = node->first; part; part = part->first)
+            if (part->kind == NODE_CALL)
+                list_parameters_read(scope, part->last, arena, needs);
         return;
     }
     pool_spend(scope->elaborator->pool, node->count / 8);
@@ -194,6 +235,12 @@ static Value evaluate_given(Elaborator *elaborator, const Binding *binding, Valu
     Scope *home = elaborator->scope;
     elaborator->scope = binding->given_in;
     Value value = evaluate_constant(elaborator, node, "a parameter");
+    if (binding->shares > 1 && binding->is_scalar && is_vector(value) && value_count(value) > 1) {
+        if (value_count(value) != binding->shares)
+            fail(elaborator, node, "these are %d values for %d instances", value_count(value),
+                 binding->shares);
+        value = value_of(elaborator, value.type, value.cells[binding->share]);
+    }
     if (binding->from_outside && binding->type == TYPE_BOOL && value.type == TYPE_REAL)
         value = truths_from_numbers(elaborator, node, value);
     require_type(elaborator, node, value, binding->type);
@@ -226,7 +273,8 @@ static const Range *check_bounds(Elaborator *elaborator, const Binding *binding,
         if (definition[i].value < bounds[i].min.value || definition[i].value > bounds[i].max.value)
             fail(elaborator, binding->bounds, "the value %.15g of '%s' is outside its bounds",
                  definition[i].value, binding->name);
-    return COPY_ARRAY(elaborator->arena, bounds, value_count(shape));
+    return binding->type == TYPE_REAL ? COPY_ARRAY(elaborator->arena, bounds, value_count(shape))
+                                      : NULL;
 }
 
 /* The value of the parameter that is made next, with the changes for it. */
@@ -288,6 +336,10 @@ static void resolve_parameter(Elaborator *elaborator, void *subject)
         shape.cells[i] = value_cell(value, i);
         definition[i] = shape.cells[i].expr ? shape.cells[i].expr->constant : shape.cells[i].coef;
     }
+    for (int i = 0; binding->whole && i < count; i++)
+        if (!definition || !coef_is_whole(definition[i]))
+            fail(elaborator, binding->declared, "the INT parameter '%s' needs a whole value",
+                 binding->name);
     const Range *bounds =
         binding->bounds ? check_bounds(elaborator, binding, shape, definition) : NULL;
     binding->parameter = model->parameters.count;

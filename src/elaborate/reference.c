@@ -5,7 +5,7 @@
 typedef struct {
     int rows, columns;  /* of the index itself */
     int *positions;     /* NULL for all of them */
-    const Expr *choice; /* a TERNARY that picks one of three as the model runs; or NULL */
+    const Expr *choice; /* a TERNARY or a whole sum that picks one as the model runs; or NULL */
 } Pick;
 
 static bool is_call_of_function(const Elaborator *elaborator, const Node *node)
@@ -19,7 +19,7 @@ bool is_reference(const Elaborator *elaborator, const Node *node)
     if (node->kind == NODE_CALL)
         return !is_call_of_function(elaborator, node) && is_reference(elaborator, node->first);
     return node->kind == NODE_NAME || node->kind == NODE_MEMBER || node->kind == NODE_DOT ||
-           node->kind == NODE_INTEG;
+           node->kind == NODE_INTEG || node->kind == NODE_DELAYED;
 }
 
 /* The constants that a declaration may shadow. */
@@ -35,6 +35,10 @@ static bool predefined_constant(Elaborator *elaborator, const Node *node, Value 
     if (truth >= 0) {
         const Expr *expr = expr_truth(elaborator->pool, truth);
         *value = value_of(elaborator, expr->type, cell_of(expr));
+        return true;
+    }
+    if (node_is_word(node, "end") && elaborator->end >= 0) {
+        *value = value_of(elaborator, TYPE_REAL, (Cell){coef_number(elaborator->end), NULL});
         return true;
     }
     if (!node_is_word(node, "inf") && !node_is_word(node, "Inf"))
@@ -66,14 +70,10 @@ static void use_parameter(Elaborator *elaborator, const Node *node, const Bindin
     }
 }
 
-static Value evaluate_name(Elaborator *elaborator, const Node *node)
+static Value read_binding(Elaborator *elaborator, const Node *node, const Binding *binding)
 {
-    Value value;
-    const Binding *binding = find_binding(elaborator->scope, node);
-    if (!binding && predefined_constant(elaborator, node, &value))
-        return value;
-    if (!binding || binding->broken)
-        binding = require_binding(elaborator, node);
+    if (binding->broken)
+        give_up(elaborator);
     if (binding->kind == BINDING_INSTANCE)
         fail(elaborator, node, "'%s' is an instance of a module: name something in it, as in %s.x",
              binding->name, quote(elaborator, node));
@@ -84,7 +84,45 @@ static Value evaluate_name(Elaborator *elaborator, const Node *node)
              binding->name);
     if (binding->kind == BINDING_PARAMETER)
         use_parameter(elaborator, node, binding);
+    elaborator->counts += binding->whole;
     return binding->value;
+}
+
+/* Of several instances: numbers make a column, and columns stand side by side. */
+static Value gather(Elaborator *elaborator, const Node *node, Type type)
+{
+    Bindings all = find_bindings(elaborator, elaborator->scratch, elaborator->scope, node);
+    if (!all.count)
+        return value_new(elaborator, node, type, 0, 1);
+    Value first = read_binding(elaborator, node, all.items[0]);
+    if (all.count == 1)
+        return first;
+    int length = value_count(first);
+    Value result = value_new(elaborator, node, type, length == 1 ? all.count : length,
+                             length == 1 ? 1 : all.count);
+    for (int i = 0; i < all.count; i++) {
+        Value value = read_binding(elaborator, node, all.items[i]);
+        if (!same_shape(value, first) || value.columns != 1) {
+            hint(elaborator, "pick one instance, as in T(1).x");
+            fail(elaborator, node, "'%s' must be a column of one length in all these instances",
+                 quote(elaborator, node));
+        }
+        for (int k = 0; k < length; k++)
+            result.cells[i * length + k] = value.cells[k];
+    }
+    return result;
+}
+
+static Value evaluate_name(Elaborator *elaborator, const Node *node)
+{
+    Value value;
+    const Binding *binding = find_binding(elaborator->scope, node);
+    if (!binding && predefined_constant(elaborator, node, &value))
+        return value;
+    if (!binding)
+        binding = require_binding(elaborator, node);
+    return passes_array(elaborator->scope, node) ? gather(elaborator, node, binding->type)
+                                                 : read_binding(elaborator, node, binding);
 }
 
 static Pick pick_by_truth(Elaborator *elaborator, const Node *index, Value value, int size)
@@ -112,7 +150,10 @@ static Pick evaluate_pick(Elaborator *elaborator, const Node *call, const Node *
 {
     if (index->kind == NODE_RANGE && !index->count)
         return (Pick){size, 1, NULL, NULL};
+    int outer = elaborator->end;
+    elaborator->end = size;
     Value value = evaluate_shaping(elaborator, index, "an index", false);
+    elaborator->end = outer;
     if (value.type == TYPE_BOOL) {
         /* Not silently: MATLAB would read a Boolean index as a mask. */
         const Binding *array = find_binding(elaborator->scope, call->first);
@@ -125,8 +166,14 @@ static Pick evaluate_pick(Elaborator *elaborator, const Node *call, const Node *
     }
     if (value.type != TYPE_REAL)
         return pick_by_truth(elaborator, index, value, size);
-    if (size == 1 && value_count(value) && value.cells[0].expr)
-        hint(elaborator, "a product needs its sign, as in k*(x + 1)");
+    if (value_count(value) == 1 && value.cells[0].expr && size > 0) {
+        const Expr *choice = cell_sum(elaborator, index, value.cells[0]);
+        if (choice->whole)
+            return (Pick){size, 1, NULL, choice};
+    }
+    if (value_count(value) && value.cells[0].expr)
+        hint(elaborator, size == 1 ? "a product needs its sign, as in k*(x + 1)"
+                                   : "one INT may be an index too");
     Pick pick = {value.rows, value.columns, NEW_ARRAY(elaborator->scratch, int, value_count(value)),
                  NULL};
     for (int i = 0; i < value_count(value); i++) {
@@ -147,6 +194,19 @@ static Pick evaluate_pick(Elaborator *elaborator, const Node *call, const Node *
     return pick;
 }
 
+Ints evaluate_positions(Elaborator *elaborator, const Node *call, int size)
+{
+    if (call->count != 2)
+        fail(elaborator, call, "an array of instances takes one index");
+    Pick pick = evaluate_pick(elaborator, call, call->last, size, "instances");
+    if (pick.choice)
+        fail(elaborator, call->last, "an instance is picked by a constant; T.x(i) takes an INT");
+    Ints positions = {0};
+    for (int i = 0; i < pick.rows * pick.columns; i++)
+        PUSH(elaborator->scratch, positions, pick.positions ? pick.positions[i] : i);
+    return positions;
+}
+
 static Cell choose_cell(Elaborator *elaborator, const Node *node, Type type, const Expr *choice,
                         const Cell options[3])
 {
@@ -161,12 +221,16 @@ static Cell choose_cell(Elaborator *elaborator, const Node *node, Type type, con
                                      : expr_node(pool, EXPR_OR, operands + 1, 3));
 }
 
-/* From three rows to the one that `choice` picks. */
+/* From all rows to the one that `choice` picks. */
 static Value choose_row(Elaborator *elaborator, const Node *node, Value value, const Expr *choice)
 {
     Value result = value_new(elaborator, node, value.type, 1, value.columns);
-    for (long i = 0; i < value.columns; i++)
-        result.cells[i] = choose_cell(elaborator, node, value.type, choice, value.cells + 3 * i);
+    for (long i = 0; i < value.columns; i++) {
+        const Cell *column = value.cells + i * value.rows;
+        result.cells[i] = choice->type == TYPE_REAL
+                              ? look_up(elaborator, node, value.type, choice, column, value.rows)
+                              : choose_cell(elaborator, node, value.type, choice, column);
+    }
     return result;
 }
 
@@ -236,7 +300,8 @@ Value evaluate_reference(Elaborator *elaborator, const Node *node, bool target)
 {
     if (is_call_of_function(elaborator, node))
         return evaluate_function(elaborator, node);
-    Value value = node->kind == NODE_CALL ? evaluate_entries(elaborator, node)
+    Value value = node->kind == NODE_CALL      ? evaluate_entries(elaborator, node)
+                  : node->kind == NODE_DELAYED ? evaluate_delayed(elaborator, node)
                   : node->kind == NODE_DOT || node->kind == NODE_INTEG
                       ? evaluate_attribute(elaborator, node)
                       : evaluate_name(elaborator, node);

@@ -4,7 +4,6 @@
 
 #include "base/limits.h"
 #include "elaborate/elaborator.h"
-#include "syntax/slips.h"
 
 /* The sections of declarations. */
 typedef struct {
@@ -45,60 +44,10 @@ Binding *scope_find(const Scope *scope, const char *name)
     return found < 0 ? NULL : scope->bindings.items[found];
 }
 
-Binding *find_binding(const Scope *scope, const Node *node)
+bool enters_instance(const Scope *scope, const Node *node)
 {
-    if (node->kind == NODE_NAME) {
-        Binding *own = scope_find(scope, node->text);
-        return own ? own : scope_find(&scope->elaborator->predefined, node->text);
-    }
-    const Binding *owner = node->kind == NODE_MEMBER ? find_binding(scope, node->first) : NULL;
-    return owner && owner->instance ? scope_find(owner->instance, node->last->text) : NULL;
-}
-
-static void suggest_name(Elaborator *elaborator, const Scope *scope, const char *word)
-{
-    if (elaborator->diagnostics->errors > LIMIT_REPORTS)
-        return;
-    Nearest nearest = {.word = word};
-    for (int i = 0; i < scope->bindings.count; i++) {
-        const Node *declared = scope->bindings.items[i]->declared;
-        if (declared->kind == NODE_NAME)
-            nearest_offer(&nearest, declared->text);
-    }
-    static const char *const constants[] = {"TRUE", "FALSE", "UNKNOWN", "pi", "MLD_epsilon"};
-    for (int i = 0; i < COUNT_OF(constants); i++)
-        nearest_offer(&nearest, constants[i]);
-    offer_functions(&nearest);
-    if (keyword_like(word))
-        hint(elaborator, "keywords are in upper case: did you mean %s?", keyword_like(word));
-    else if (advice_for_word(word) && (!nearest.best || nearest.distance > 0))
-        hint(elaborator, "%s", advice_for_word(word));
-    else if (nearest.best)
-        hint(elaborator, "did you mean '%s'?", nearest.best);
-}
-
-Binding *require_binding(Elaborator *elaborator, const Node *node)
-{
-    Binding *binding = find_binding(elaborator->scope, node);
-    if (binding && binding->broken)
-        give_up(elaborator);
-    if (binding)
-        return binding;
-    if (node->kind == NODE_NAME) {
-        if (is_function(node->text))
-            fail(elaborator, node, "the function '%s' needs an argument", node->text);
-        suggest_name(elaborator, elaborator->scope, node->text);
-        fail(elaborator, node, "'%s' is not declared", node->text);
-    }
-    if (node->kind != NODE_MEMBER)
-        fail(elaborator, node, "a name is needed here, not '%s'", quote(elaborator, node));
-    const Binding *owner = require_binding(elaborator, node->first);
-    if (!owner->instance)
-        fail(elaborator, node, "'%s' is not an instance of a module, so it has no '%s'",
-             quote(elaborator, node->first), node->last->text);
-    suggest_name(elaborator, owner->instance, node->last->text);
-    fail(elaborator, node->last, "the instance '%s' declares no '%s'", owner->name,
-         node->last->text);
+    const Binding *root = scope_find(scope, path_root(node)->text);
+    return root && root->kind == BINDING_INSTANCE;
 }
 
 Binding *add_binding(Elaborator *elaborator, Scope *scope, BindingKind kind, const char *name)
@@ -136,25 +85,32 @@ static Binding read_declarator(const Node *declarator)
         form.shape = form.declared->first->next;
         form.declared = form.declared->first;
     }
+    form.is_scalar =
+        !form.shape &&
+        (!form.given || (form.given->kind != NODE_MATRIX && form.given->kind != NODE_RANGE));
     return form;
 }
 
 /* What is wrong with a declarator in this section, or NULL. */
-static const char *misfit(const Binding *form)
+static const char *misfit(const Binding *form, const char *name)
 {
     bool state = form->kind == BINDING_VARIABLE && form->role == KIND_STATE;
-    if (form->declared->kind == NODE_INTEG && (!state || form->type != TYPE_REAL || form->shape))
+    if (form->declared->kind == NODE_INTEG &&
+        (!state || form->type != TYPE_REAL || form->whole || form->shape))
         return "an integral is declared in STATE, as REAL, and has the shape of what it integrates";
-    if (form->declared->kind != NODE_NAME && form->declared->kind != NODE_INTEG)
+    if (!name && form->declared->kind != NODE_INTEG)
         return "only a name, or an integral such as e'integ, can be declared";
-    if (form->kind > BINDING_VARIABLE &&
-        (form->shape || form->bounds || form->attributes || form->given))
-        return "an index or an instance is declared by its name alone";
+    bool bare =
+        form->declared->kind == NODE_NAME && !form->bounds && !form->attributes && !form->given;
+    if (form->kind == BINDING_INDEX && (!bare || form->shape))
+        return "an index is declared by its name alone";
+    if (form->kind == BINDING_INSTANCE && (!bare || (form->shape && form->shape->next)))
+        return "an instance is declared by its name alone, or with one size, as in tank T(3)";
     if (form->given && form->kind != BINDING_PARAMETER)
         return state ? "a state's initial value is written (start = value)"
                      : "only a parameter is declared with a value";
-    if (form->bounds && form->type != TYPE_REAL)
-        return "only a REAL takes bounds";
+    if (form->bounds && form->type == TYPE_TERNARY)
+        return "a TERNARY takes no bounds";
     if (form->attributes && (form->kind != BINDING_VARIABLE || form->role == KIND_AUX))
         return "only a state, an input or an output takes attributes";
     return NULL;
@@ -163,8 +119,8 @@ static const char *misfit(const Binding *form)
 static void bind_declarator(Elaborator *elaborator, Scope *scope, const Node *declarator,
                             Binding form)
 {
-    const char *name = form.declared->kind == NODE_NAME ? form.declared->text : NULL;
-    const char *fault = misfit(&form);
+    const char *name = path_text(elaborator->arena, form.declared);
+    const char *fault = misfit(&form, name);
     const Binding *earlier = name ? scope_find(scope, name) : NULL;
     if (earlier) {
         hint(elaborator, "it is first declared on line %d", span_line(earlier->span));
@@ -188,9 +144,10 @@ static void bind_declarator(Elaborator *elaborator, Scope *scope, const Node *de
 static bool read_type(Elaborator *elaborator, const Node *word, const Declaring *section,
                       BindingKind *kind, Type *type)
 {
-    if (section->kind == BINDING_INSTANCE)
+    if (section->kind == BINDING_INSTANCE || node_is_word(word, "INT"))
         return true;
     Nearest nearest = {.word = word->text};
+    nearest_offer(&nearest, "INT");
     for (*type = TYPE_REAL; *type <= TYPE_TERNARY; ++*type) {
         if (node_is_word(word, type_name(*type)))
             return true;
@@ -209,7 +166,7 @@ static bool read_type(Elaborator *elaborator, const Node *word, const Declaring 
         complain(elaborator, word->span, "keywords are in upper case: write %s, not '%s'",
                  nearest.best, word->text);
     else
-        complain(elaborator, word->span, "'%s' is not a type: write REAL, BOOL or TERNARY",
+        complain(elaborator, word->span, "'%s' is not a type: write REAL, INT, BOOL or TERNARY",
                  word->text);
     return false;
 }
@@ -223,7 +180,7 @@ static void bind_declaration(Elaborator *elaborator, Scope *scope, const Declari
         set = set->kind == NODE_CALL ? set->first : set;
         if (!parameters || set->kind != NODE_MEMBER)
             complain(elaborator, declaration->span,
-                     "a declaration starts with its type: REAL, BOOL or TERNARY");
+                     "a declaration starts with its type: REAL, INT, BOOL or TERNARY");
         return;
     }
     BindingKind kind = section->kind;
@@ -231,10 +188,12 @@ static void bind_declaration(Elaborator *elaborator, Scope *scope, const Declari
     bool known = read_type(elaborator, declaration->first, section, &kind, &type);
     EACH_FROM (declarator, declaration->first->next) {
         Binding form = read_declarator(declarator);
-        if (parameters && form.declared->kind == NODE_MEMBER && form.given)
+        if (parameters && form.declared->kind == NODE_MEMBER && form.given &&
+            enters_instance(scope, form.declared))
             continue; /* it sets an instance's parameter */
         form.kind = kind;
         form.type = type;
+        form.whole = kind != BINDING_INSTANCE && node_is_word(declaration->first, "INT");
         form.role = section->role;
         form.module = declaration->first;
         form.broken = !known;
@@ -276,10 +235,28 @@ static void bind_section(Elaborator *elaborator, Scope *scope, const Node *secti
     elaborator->incomplete = true;
 }
 
+/* With both `a` and `a.b`, a reader could not tell a name from a path, nor could MATLAB. */
+static void refuse_declared_starts(Elaborator *elaborator, const Scope *scope, Binding *binding)
+{
+    for (const Node *node = binding->declared; node->kind == NODE_MEMBER; node = node->first) {
+        const char *start = path_text(elaborator->arena, node->first);
+        if (!start || !scope_find(scope, start))
+            continue;
+        complain(elaborator, binding->span, "'%s' is declared too, so no name can start with '%s.'",
+                 start, start);
+        binding->broken = true;
+    }
+}
+
+/* The instances come first, since `REAL T.k = 1;` declares a parameter only if T is none. */
 void bind_names(Elaborator *elaborator, Scope *scope)
 {
     elaborator->scope = scope;
-    EACH_FROM (part, scope->system->first->next)
-        EACH_FROM (section, part->first->next)
-            bind_section(elaborator, scope, section, part->first->text);
+    for (int modules = 1; modules >= 0; modules--)
+        EACH_FROM (part, scope->system->first->next)
+            EACH_FROM (section, part->first->next)
+                if (node_is_word(section->first, "MODULE") == modules)
+                    bind_section(elaborator, scope, section, part->first->text);
+    for (int i = 0; i < scope->bindings.count; i++)
+        refuse_declared_starts(elaborator, scope, scope->bindings.items[i]);
 }

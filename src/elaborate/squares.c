@@ -40,20 +40,14 @@ Cell multiply_in_cost(Elaborator *elaborator, const Node *node, Cell a, Cell b)
                   expr_node(elaborator->pool, EXPR_SQUARE, factors, count)};
 }
 
-static void refuse_inner_squares(Elaborator *elaborator, const Node *node, const Expr *expr,
-                                 Ints *seen)
+static bool holds_square(Arena *arena, const Expr *expr, Ints *seen)
 {
-    if ((*ints_at(elaborator->scratch, seen, expr->id))++)
-        return;
-    for (int i = 0; i < expr->count; i++) {
-        if (expr->operands[i]->kind == EXPR_SQUARE) {
-            hint(elaborator, "a square is of an affine expression, and is added to the cost");
-            fail(elaborator, node,
-                 "this cost is not a convex quadratic: it has a product of variables inside "
-                 "another operation");
-        }
-        refuse_inner_squares(elaborator, node, expr->operands[i], seen);
-    }
+    if ((*ints_at(arena, seen, expr->id))++)
+        return false;
+    for (int i = 0; i < expr->count; i++)
+        if (expr->operands[i]->kind == EXPR_SQUARE || holds_square(arena, expr->operands[i], seen))
+            return true;
+    return false;
 }
 
 static Entry *entry_at(const Quadratic *form, int row, int column)
@@ -167,15 +161,10 @@ static const Expr *factorise(Elaborator *elaborator, const Node *node, const Exp
     VECTOR(Cell) squares = {0};
     for (int pivot = choose_pivot(&form); pivot >= 0; pivot = choose_pivot(&form))
         PUSH(elaborator->scratch, squares, complete_square(elaborator, &form, pivot));
-    for (int i = 0; i < count; i++) {
-        for (int k = 0; k < count; k++) {
-            if (value_at(&form, i, k) == 0)
-                continue;
-            hint(elaborator, "a square needs a weight of at least 0, and x'*Q*x a Q with no "
-                             "negative eigenvalue");
-            fail(elaborator, node, "this cost is not convex");
-        }
-    }
+    for (int i = 0; i < count; i++)
+        for (int k = 0; k < count; k++)
+            if (value_at(&form, i, k) != 0)
+                return NULL;
     Sum *sum = &elaborator->sum;
     for (int i = 0; i < squares.count; i++)
         sum_add(sum, squares.items[i].coef, squares.items[i].expr);
@@ -189,15 +178,20 @@ static const Expr *factorise(Elaborator *elaborator, const Node *node, const Exp
     return sum_finish(sum);
 }
 
-const Expr *convex_squares(Elaborator *elaborator, const Node *node, const Expr *cost)
+const Expr *convex_squares(Elaborator *elaborator, const Node *node, const Expr *cost,
+                           const char **fault)
 {
     Ints seen = {0};
     bool as_written = true;
     for (int i = 0; i < cost->count; i++) {
         const Expr *term = cost->operands[i];
-        refuse_inner_squares(elaborator, node, term, &seen);
+        if (holds_square(elaborator->scratch, term, &seen)) {
+            *fault = "a square is of an affine expression, and is only added to the cost";
+            return NULL;
+        }
         as_written &= term->kind != EXPR_SQUARE || (term->count == 1 && cost->coefs[i].value >= 0);
     }
+    *fault = "a square needs a weight of at least 0, and x'*Q*x a Q with no negative eigenvalue";
     if (!as_written)
         return factorise(elaborator, node, cost);
     sum_add(&elaborator->sum, cost->constant, NULL);

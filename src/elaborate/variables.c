@@ -2,6 +2,7 @@
  * come later; then the scalars, in order; then their bounds and attributes. */
 #include <string.h>
 
+#include "base/limits.h"
 #include "elaborate/elaborator.h"
 
 int add_variable(Elaborator *elaborator, const char *name, Kind role, Type type, Span declaration)
@@ -10,8 +11,16 @@ int add_variable(Elaborator *elaborator, const char *name, Kind role, Type type,
     bool port = scope->instance && (role == KIND_INPUT || role == KIND_OUTPUT);
     int id = model_add_variable(elaborator->model, name, port ? KIND_AUX : role, type, declaration);
     variable_at(elaborator, id)->instance = scope->instance;
-    PUSH(elaborator->arena, elaborator->facts, ((Facts){role, scope, -1, -1}));
+    PUSH(elaborator->arena, elaborator->facts, ((Facts){role, scope, -1, -1, -1, 0}));
     return id;
+}
+
+Coef default_start(Elaborator *elaborator, const Variable *variable)
+{
+    if (variable->type == TYPE_TERNARY)
+        return coef_number(TRUTH_UNKNOWN);
+    Coef below = coef_apply(elaborator->symbols, OP_MIN, variable->bounds.max, coef_number(0));
+    return coef_apply(elaborator->symbols, OP_MAX, variable->bounds.min, below);
 }
 
 /* How many times 'integ ends the declared name. */
@@ -25,7 +34,7 @@ static int integral_depth(const Binding *binding, const Node **integrand)
 
 static bool holds_attribute(const Node *node)
 {
-    bool found = node->kind == NODE_DOT || node->kind == NODE_INTEG;
+    bool found = node->kind == NODE_DOT || node->kind == NODE_INTEG || node->kind == NODE_DELAYED;
     EACH_FROM (child, node->first)
         found |= holds_attribute(child);
     return found;
@@ -83,6 +92,8 @@ static void make_scalars(Elaborator *elaborator, void *subject)
     for (int i = 0; i < value_count(binding->value); i++) {
         int id = add_variable(elaborator, entry_name(elaborator, binding, i), binding->role,
                               binding->type, binding->span);
+        if (binding->whole)
+            model_make_integer(elaborator->model, id);
         binding->value.cells[i] = cell_of(variable_at(elaborator, id)->expr);
     }
 }
@@ -102,24 +113,26 @@ static void bind_integrals(Elaborator *elaborator, void *subject)
 }
 
 static Value evaluate_attribute_value(Elaborator *elaborator, const Binding *binding,
-                                      const Node *setting, Type type)
+                                      const Node *setting, Kind role, Type type)
 {
     const char *name = setting->first->text;
-    if (binding->role != KIND_STATE)
-        fail(elaborator, setting, "only a state takes the attribute '%s'", name);
+    if (binding->role != role)
+        fail(elaborator, setting, "only %s takes the attribute '%s'",
+             role == KIND_STATE ? "a state" : "an input", name);
     Value value = evaluate_constant(elaborator, setting->last, "an attribute");
     require_type(elaborator, setting->last, value, type);
     Value shape = binding->value;
     bool turned = is_vector(value) && is_vector(shape) && value_count(value) == value_count(shape);
     if (value_count(value) != 1 && !same_shape(value, shape) && !turned)
-        fail(elaborator, setting, "the state is %dx%d, but its '%s' is %dx%d", shape.rows,
-             shape.columns, name, value.rows, value.columns);
+        fail(elaborator, setting, "the %s is %dx%d, but its '%s' is %dx%d",
+             role == KIND_STATE ? "state" : "input", shape.rows, shape.columns, name, value.rows,
+             value.columns);
     return value;
 }
 
 static void set_start(Elaborator *elaborator, const Binding *binding, const Node *setting)
 {
-    Value value = evaluate_attribute_value(elaborator, binding, setting, binding->type);
+    Value value = evaluate_attribute_value(elaborator, binding, setting, KIND_STATE, binding->type);
     for (int i = 0; i < value_count(binding->value); i++) {
         Variable *variable = entry_of(elaborator, binding, i);
         Cell cell = value_cell(value, i);
@@ -128,6 +141,9 @@ static void set_start(Elaborator *elaborator, const Binding *binding, const Node
             variable->start.value > variable->bounds.max.value)
             fail(elaborator, setting, "the start %.15g of '%s' is outside its bounds",
                  variable->start.value, variable->name);
+        if (variable->whole && !coef_is_whole(variable->start))
+            fail(elaborator, setting, "the start of the INT '%s' must be a whole number",
+                 variable->name);
     }
 }
 
@@ -142,33 +158,51 @@ static void set_attribute(Elaborator *elaborator, const Binding *binding, const 
     if (node_is_word(name, "start")) {
         set_start(elaborator, binding, setting);
     } else if (node_is_word(name, "fixed")) {
-        Value value = evaluate_attribute_value(elaborator, binding, setting, TYPE_BOOL);
+        Value value = evaluate_attribute_value(elaborator, binding, setting, KIND_STATE, TYPE_BOOL);
         for (int i = 0; i < value_count(binding->value); i++)
             entry_of(elaborator, binding, i)->fixed = expr_is_truth(value_cell(value, i).expr, 1);
+    } else if (node_is_word(name, "measured")) {
+        Value value = evaluate_attribute_value(elaborator, binding, setting, KIND_INPUT, TYPE_BOOL);
+        for (int i = 0; i < value_count(binding->value); i++)
+            entry_of(elaborator, binding, i)->measured =
+                expr_is_truth(value_cell(value, i).expr, 1);
     } else if (node_is_word(name, "quantity")) {
         if (setting->last->kind != NODE_STRING)
             fail(elaborator, setting->last, "a quantity is text in double quotes");
         for (int i = 0; i < value_count(binding->value); i++)
             entry_of(elaborator, binding, i)->quantity = setting->last->text;
     } else {
-        fail(elaborator, name, "'%s' is not an attribute: there are start, fixed and quantity",
-             name->text);
+        fail(elaborator, name,
+             "'%s' is not an attribute: there are start, fixed, measured and quantity", name->text);
     }
+}
+
+/* They decide how many binaries there are, so they are numbers under -p too. */
+static Coef whole_bound(Elaborator *elaborator, const Binding *binding, Coef bound)
+{
+    double value =
+        cell_known(elaborator, binding->bounds, (Cell){bound, NULL}, "the range of an INT");
+    if (value != floor(value) || (isfinite(value) && fabs(value) > LIMIT_INTEGER))
+        fail(elaborator, binding->bounds,
+             "the bounds of an INT are whole numbers up to %d in size, not %.15g", LIMIT_INTEGER,
+             value);
+    return coef_number(value);
 }
 
 static void set_bounds_and_attributes(Elaborator *elaborator, void *subject)
 {
     const Binding *binding = subject;
-    Symbols *symbols = elaborator->symbols;
     const Range *bounds =
         binding->bounds ? evaluate_bounds(elaborator, binding, binding->value) : NULL;
-    for (int i = 0; bounds && i < value_count(binding->value); i++) {
+    for (int i = 0; bounds && binding->type == TYPE_REAL && i < value_count(binding->value); i++) {
         Variable *variable = entry_of(elaborator, binding, i);
         variable->bounds = bounds[i];
+        if (binding->whole) {
+            variable->bounds.min = whole_bound(elaborator, binding, bounds[i].min);
+            variable->bounds.max = whole_bound(elaborator, binding, bounds[i].max);
+        }
         if (variable->kind == KIND_STATE)
-            variable->start =
-                coef_apply(symbols, OP_MAX, bounds[i].min,
-                           coef_apply(symbols, OP_MIN, bounds[i].max, coef_number(0)));
+            variable->start = default_start(elaborator, variable);
     }
     EACH_FROM (setting, binding->attributes)
         set_attribute(elaborator, binding, setting);
@@ -205,5 +239,6 @@ void declare_variables(Elaborator *elaborator)
     for_each_declared(elaborator, ANY_DEPTH, make_scalars);
     for (int depth = 1; depth <= deepest; depth++)
         for_each_declared(elaborator, depth, bind_integrals);
+    elaborator->shaped = true;
     for_each_declared(elaborator, ANY_DEPTH, set_bounds_and_attributes);
 }

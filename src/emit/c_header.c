@@ -51,6 +51,8 @@ static const char HELPERS[] =
     "{\n    return @size(a) <= DBL_MAX;\n}\n\n"
     "static inline int @is_binary(double a)\n"
     "{\n    return a == 0 || a == 1;\n}\n\n"
+    "static inline int @is_whole(double a)\n"
+    "{\n    return @size(a) < 2e9 && a == (double)(long)a;\n}\n\n"
     "static inline int @same(double a, double b)\n"
     "{\n    return a == b;\n}\n\n"
     "/* a - b, or 0 when that is rounding error, far inside the threshold's band. */\n"

@@ -76,7 +76,8 @@ static void put_typedef(const Header *header, const Structure *structure)
         const Variable *variable = member->variable;
         put_format(out, "    %s %s; ", variable->type == TYPE_REAL ? "double" : "int",
                    member->name);
-        put_c_comment(out, arena_printf(header->arena, "%s %s%s%s", type_name(variable->type),
+        put_c_comment(out, arena_printf(header->arena, "%s %s%s%s",
+                                        variable->whole ? "INT" : type_name(variable->type),
                                         variable->name, variable->quantity ? ": " : "",
                                         variable->quantity ? variable->quantity : ""));
         put_char(out, '\n');

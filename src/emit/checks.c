@@ -6,16 +6,21 @@
 
 /* The Hybrid Toolbox learns which parameters to pass from these words: the fifth after
  * `~isfield(params,` is the name. MPT3 takes the one quoted word on that line. A module's
- * parameter takes a test for each part of its path. */
+ * parameter takes a test for each part of its path; an array of instances is a struct array. */
 static void check_presence(Buffer *out, const char *name)
 {
     for (const char *part = name; *part;) {
         int length = (int)strcspn(part, "."), done = (int)(part - name);
+        int word = (int)strcspn(part, ".(");
+        put_format(out, "if ~isfield(params%s%.*s, '%.*s')", done ? "." : "", done ? done - 1 : 0,
+                   name, word, part);
+        if (word < length)
+            put_format(out, " || numel(params.%.*s) < %.*s", done + word, name, length - word,
+                       part + word);
         put_format(out,
-                   "if ~isfield(params%s%.*s, '%.*s')\n"
-                   "  error('error: symbolic parameter %s not defined in params structure');\n"
+                   "\n  error('error: symbolic parameter %s not defined in params structure');\n"
                    "end\n",
-                   done ? "." : "", done ? done - 1 : 0, name, length, part, name);
+                   name);
         part += length + (part[length] == '.');
     }
 }

@@ -149,6 +149,10 @@ static void put_attributes(Buffer *out, const Variable *variable)
             put_number_member(out, "start", variable->start.value);
         put_flag_member(out, "fixed", variable->fixed);
     }
+    if (variable->whole)
+        put_flag_member(out, "integer", true);
+    if (variable->measured)
+        put_flag_member(out, "measured", true);
     if (variable->quantity)
         put_string_member(out, "quantity", variable->quantity);
 }

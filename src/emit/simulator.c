@@ -22,6 +22,9 @@ static const char HELPERS[] =
     "function yes = is_binary(a)\n"
     "yes = a == 0 || a == 1;\n"
     "end\n\n"
+    "function yes = is_whole(a)\n"
+    "yes = a == round(a);\n"
+    "end\n\n"
     "function yes = same(a, b)\n"
     "yes = a == b;\n"
     "end\n\n"
@@ -52,6 +55,7 @@ static const char RESERVED[] =
     "failure failures any bitget isempty rethrow "
     "abs all ceil cell cos double error exist exp floor full isa isequal isfield isfinite isreal "
     "isvector log log10 log2 max min nargin numel round sin size sparse sqrt tan zeros "
+    "is_whole acos asin atan atan2 mod sign tanh "
     "break case catch classdef continue else elseif end for function global if otherwise parfor "
     "persistent return spmd switch try while do until";
 

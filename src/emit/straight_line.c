@@ -15,12 +15,14 @@ static Ints free_auxiliaries(Arena *arena, const Model *model)
     Reads reads = {.arena = arena};
     reads_clear(&reads);
     for (int i = 0; i < model->items.count; i++) {
-        if (model->items.items[i].rule != RULE_TERNARY_ORDER)
+        if (!rule_is_encoding(model->items.items[i].rule))
             reads_add_item(&reads, &model->items.items[i]);
     }
     Ints found = {0};
     for (int i = 0; i < reads.variables.count; i++) {
         int id = reads.variables.items[i];
+        if (variables[id].rule == RULE_INTEGER)
+            reads_add_item(&reads, &model->items.items[variables[id].definition]);
         if (variables[id].kind != KIND_AUX || variables[id].definition >= 0)
             continue;
         PUSH(arena, found, id);
@@ -142,7 +144,7 @@ static const char *comparison_text(StepWriter *writer, const Expr *comparison, b
                             coef_text(writer, comparison->constant),
                             comparison->relation == RELATION_LT ? "<" : "<=");
     const char *below = call(writer, "at_most", left, right);
-    if (comparison->relation == RELATION_LE)
+    if (comparison->relation != RELATION_EQ)
         return below;
     return arena_printf(arena_of(writer), "%s && %s", below, call(writer, "at_most", right, left));
 }
@@ -196,7 +198,8 @@ static const char *value_text(StepWriter *writer, const Item *item)
     const Expr *value = item->value;
     if (value->kind == EXPR_COMPARE)
         return comparison_text(writer, value,
-                               item->kind == ITEM_AD || value->relation == RELATION_LT);
+                               value->relation == RELATION_LT ||
+                                   (item->kind == ITEM_AD && value->relation == RELATION_LE));
     return value->kind == EXPR_SUM ? sum_text(writer, value, SIDE_BOTH) : logic_text(writer, value);
 }
 
@@ -242,6 +245,9 @@ void put_value_checks(StepWriter *writer)
         if (variable->type == TYPE_REAL) {
             require_of(writer, variable, call(writer, "is_finite", entry, NULL),
                        FAULT_ILLEGAL_VALUE, "is not a finite number");
+            if (variable->whole)
+                require_of(writer, variable, call(writer, "is_whole", entry, NULL),
+                           FAULT_ILLEGAL_VALUE, "is not a whole number");
             continue;
         }
         require_of(writer, variable, call(writer, "is_binary", entry, NULL), FAULT_ILLEGAL_VALUE,
@@ -356,6 +362,7 @@ void put_step(StepWriter *writer)
     for (int i = 0; i < model->items.count; i++) {
         const Item *item = &model->items.items[i];
         bool is_settled = item->rule == RULE_TERNARY_ORDER && writer->choices.count == 0;
+        is_settled |= item->rule == RULE_INTEGER;
         if ((item->kind == ITEM_MUST && !is_settled) || item->kind == ITEM_UPDATE)
             put_item(writer, i);
     }

@@ -3,7 +3,7 @@
  * The code reads the vectors x and u, and sets every entry of xn, d, z and y. It calls these, which
  * the file must define under the writer's prefix:
  *
- *     is_finite(a), is_binary(a)
+ *     is_finite(a), is_binary(a), is_whole(a)
  *     same(a, b)        two truth values are equal
  *     gap(a, b, eps)    a - b, or 0 when that is rounding error far inside the band
  *     at_most(a, b)     a <= b, but for rounding error
@@ -50,7 +50,7 @@ struct StepWriter {
 /* Reports a loop or a free auxiliary, and then is false. `purpose` is as in "the simulator". Up to
  * `most_choices` free binaries are no obstacle, and are added to `choices`. */
 bool step_is_explicit(const Mld *mld, const char *purpose, int most_choices, Ints *choices);
-/* Refuses an x or u that stands for no value: not finite, not 0 or 1, or no TERNARY. */
+/* Refuses an x or u that stands for no value: not finite, whole, 0 or 1, or a TERNARY. */
 void put_value_checks(StepWriter *writer);
 void put_step(StepWriter *writer);
 

@@ -120,6 +120,18 @@ static void put_logic(Printer *printer, const Expr *expr, bool enclose)
     }
 }
 
+/* The language cannot name a one-way comparison, so these are its rows, on a free auxiliary. */
+static void put_one_way(Printer *printer, const Item *item)
+{
+    const Mld *mld = printer->mld;
+    put_format(printer->out, "0*(REAL %s) <= 0; ", name_of(printer, item->target));
+    put_sum(printer, item->value->operands[0]);
+    put_text(printer->out, " <= ");
+    put_term(&printer->formulas, printer->out, mld->big_m[item - mld->model->items.items][0].max,
+             false, arena_printf(printer->arena, "(1 - (REAL %s))", name_of(printer, item->target)),
+             true);
+}
+
 static void put_threshold(Printer *printer, const Item *item)
 {
     const Expr *comparison = item->value;
@@ -156,7 +168,9 @@ static void put_branch(Printer *printer, const char *word, const Expr *sum, cons
 
 static void put_right_side(Printer *printer, const Item *item)
 {
-    if (item->kind == ITEM_DA) {
+    if (item->rule == RULE_ONE_WAY) {
+        put_one_way(printer, item);
+    } else if (item->kind == ITEM_DA) {
         put_text(printer->out, "{ IF ");
         put_logic(printer, item->condition, false);
         put_branch(printer, " THEN ", item->value, item->explicit_bounds[0]);
@@ -177,6 +191,8 @@ static Section section_of(const Model *model, const Item *item)
     static const Section sections[] = {
         [ITEM_AD] = SECTION_AD, [ITEM_LOGIC] = SECTION_LOGIC,   [ITEM_LINEAR] = SECTION_LINEAR,
         [ITEM_DA] = SECTION_DA, [ITEM_OUTPUT] = SECTION_OUTPUT, [ITEM_MUST] = SECTION_MUST};
+    if (item->rule == RULE_ONE_WAY)
+        return SECTION_MUST;
     if (item->kind != ITEM_UPDATE)
         return sections[item->kind];
     return model->variables.items[item->target].type == TYPE_REAL ? SECTION_CONTINUOUS
@@ -193,7 +209,7 @@ static void put_items(Printer *printer)
         if (i == 0 || section != section_of(model, item - 1))
             put_format(out, "%s\n    %s {", i ? "\n    }" : "", section_name(section));
         new_line(printer, "      ");
-        if (item->target >= 0) {
+        if (item->target >= 0 && section != SECTION_MUST) {
             put_text(out, name_of(printer, item->target));
             put_text(out, " = ");
         }
@@ -209,19 +225,19 @@ static void put_items(Printer *printer)
     put_text(out, model->items.count ? "\n    }" : "");
 }
 
-static bool start_is_default(const Variable *state)
+static bool start_is_default(const Variable *state, Range bounds)
 {
-    Range bounds = state->bounds;
     if (!bounds.min.symbol && !bounds.max.symbol)
         return coef_is(state->start, fmin(fmax(0, bounds.min.value), bounds.max.value));
     return false;
 }
 
-static void put_attributes(Printer *printer, const Variable *variable)
+static void put_attributes(Printer *printer, const Variable *variable, Range bounds)
 {
     Buffer *out = printer->out;
     int count = 0;
-    if (variable->kind == KIND_STATE && !start_is_default(variable)) {
+    if (variable->kind == KIND_STATE && !start_is_default(variable, bounds) &&
+        !(variable->start.value < bounds.min.value || variable->start.value > bounds.max.value)) {
         put_text(out, count++ ? ", start = " : " (start = ");
         if (variable->type == TYPE_REAL)
             put_value(printer, variable->start);
@@ -230,6 +246,8 @@ static void put_attributes(Printer *printer, const Variable *variable)
     }
     if (variable->kind == KIND_STATE && !variable->fixed)
         put_text(out, count++ ? ", fixed = FALSE" : " (fixed = FALSE");
+    if (variable->kind == KIND_INPUT && variable->measured)
+        put_text(out, count++ ? ", measured = TRUE" : " (measured = TRUE");
     if (variable->quantity && variable->kind != KIND_AUX)
         put_format(out, "%squantity = \"%s\"", count++ ? ", " : " (", variable->quantity);
     put_text(out, count ? ")" : "");
@@ -250,11 +268,12 @@ static void put_declarations(Printer *printer, const char *title, int first, int
         const Variable *variable = variable_at(printer->mld, column);
         new_line(printer, variable->type == TYPE_REAL ? "      REAL " : "      BOOL ");
         put_text(printer->out, printer->names[column]);
-        Range bounds = variable->bounds;
+        const Range *implied = printer->mld->implied;
+        Range bounds = implied ? implied[printer->mld->variable[column]] : variable->bounds;
         if (variable->type == TYPE_REAL &&
             (coef_is_finite(bounds.min) || coef_is_finite(bounds.max)))
             put_range(printer, bounds, NULL);
-        put_attributes(printer, variable);
+        put_attributes(printer, variable, bounds);
         put_char(printer->out, ';');
         note_renaming(printer->out, variable->name, printer->names[column]);
     }

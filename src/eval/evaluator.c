@@ -5,6 +5,7 @@
  */
 #include "eval/evaluator.h"
 
+#include "eval/circuit.h"
 #include "eval/flow.h"
 
 /* A result, valid during the call of that number. */
@@ -24,7 +25,10 @@ struct Evaluator {
     const double *values;
     VECTOR(Memo) results; /* by expression */
     Memo *held;           /* by rate: the part of its derivative that is held over the step */
-    int item;             /* being computed, or -1 */
+    CircuitStep *circuits;
+    unsigned long long *moved; /* by circuit: the call in which its gains were computed */
+    double *gains;             /* by state */
+    int item;                  /* being computed, or -1 */
     int in_band;
 };
 
@@ -68,6 +72,7 @@ static bool sign_satisfies(Relation relation, double difference)
 {
     switch (relation) {
     case RELATION_LE:
+    case RELATION_ONE_WAY:
         return difference <= 0;
     case RELATION_LT:
         return difference < 0;
@@ -88,7 +93,8 @@ static bool compare(Evaluator *evaluator, const Expr *comparison)
     if (fabs(f.value) <= error)
         return sign_satisfies(relation, 0);
 
-    bool banded_side = relation != (f.value > 0 ? RELATION_LT : RELATION_LE);
+    bool banded_side =
+        relation != RELATION_ONE_WAY && relation != (f.value > 0 ? RELATION_LT : RELATION_LE);
     if (banded_side && fabs(f.value) < eps - error && evaluator->in_band < 0)
         evaluator->in_band = evaluator->item;
     return sign_satisfies(relation, f.value);
@@ -112,6 +118,28 @@ static double look_up(Evaluator *evaluator, const Expr *table)
     double if_unknown = value_of(evaluator, table->operands[2]);
     double if_true = value_of(evaluator, table->operands[3]);
     return index < TRUTH_UNKNOWN ? if_false : index > TRUTH_UNKNOWN ? if_true : if_unknown;
+}
+
+static double follow_switch(Evaluator *evaluator, const Expr *choice)
+{
+    for (int i = 0; i < choice->count; i++)
+        if (choice->operands[i]->count > 0)
+            value_of(evaluator, choice->operands[i]);
+    double selector = value_of(evaluator, choice->operands[0]);
+    double branch = value_of(evaluator, choice->operands[switch_branch(choice, selector)]);
+    return choice->kind == EXPR_PRODUCT ? round(selector) * branch : branch;
+}
+
+static double interpolate(Evaluator *evaluator, const Expr *curve)
+{
+    double point = value_of(evaluator, curve->operands[0]);
+    int i = 0;
+    while (i + 2 < curve_length(curve) && point >= curve_knot(curve, i + 1).value)
+        i++;
+    double from = curve_knot(curve, i).value;
+    double share = (point - from) / (curve_knot(curve, i + 1).value - from);
+    return curve_value(curve, i).value +
+           share * (curve_value(curve, i + 1).value - curve_value(curve, i).value);
 }
 
 static bool equivalence(Evaluator *evaluator, const Expr *expr)
@@ -149,6 +177,12 @@ static double compute(Evaluator *evaluator, const Expr *expr)
         return extremum(evaluator, expr, true);
     case EXPR_TABLE:
         return look_up(evaluator, expr);
+    case EXPR_IF:
+    case EXPR_LOOKUP:
+    case EXPR_PRODUCT:
+        return follow_switch(evaluator, expr);
+    case EXPR_CURVE:
+        return interpolate(evaluator, expr);
     case EXPR_SQUARE:
         return pow(value_of(evaluator, expr->operands[0]), 2);
     case EXPR_NOT:
@@ -205,6 +239,22 @@ static double held_part(Evaluator *evaluator, int rate)
     return memo->value;
 }
 
+static double valuation(void *evaluator, const Expr *expr)
+{
+    return value_of(evaluator, expr);
+}
+
+static double sampled_in_mode(Evaluator *evaluator, int state)
+{
+    const Model *model = evaluator->model;
+    int circuit = model->variables.items[state].circuit;
+    if (evaluator->moved[circuit] != evaluator->call)
+        circuit_gains(evaluator->circuits, &model->circuits.items[circuit], valuation, evaluator,
+                      evaluator->gains);
+    evaluator->moved[circuit] = evaluator->call;
+    return evaluator->values[state] + evaluator->gains[state];
+}
+
 static double sampled(Evaluator *evaluator, int state)
 {
     const Flow *flow = &evaluator->flows[state];
@@ -222,6 +272,8 @@ static double next_value(Evaluator *evaluator, int state)
     double next = 0;
     if (variable->definition >= 0)
         next = item_value(evaluator, enter_item(evaluator, variable->definition));
+    else if (variable->circuit >= 0)
+        next = sampled_in_mode(evaluator, state);
     else if (flow_derivative(evaluator->model, state))
         next = sampled(evaluator, state);
 
@@ -276,6 +328,11 @@ Evaluator *evaluator_new(Arena *arena, const Model *model)
     evaluator->model = model;
     evaluator->flows = flows_of(arena, model);
     evaluator->held = NEW_ARRAY(arena, Memo, model->variables.count);
+    if (model->circuits.count) {
+        evaluator->circuits = circuit_step_new(arena, model);
+        evaluator->moved = NEW_ARRAY(arena, unsigned long long, model->circuits.count);
+        evaluator->gains = NEW_ARRAY(arena, double, model->variables.count);
+    }
     evaluator->obstacle = model->loop;
     find_free_auxiliaries(evaluator);
     return evaluator;
@@ -292,6 +349,8 @@ bool evaluator_out_of_range(const Model *model, int variable, double value)
     double error = rounding_error(model->epsilon.value, 2 * fabs(value));
     double size = fmax(fabs(bounds.min.value), fabs(bounds.max.value));
     error = size > 0 ? fmin(error, 1e-6 * size) : error;
+    if (model->variables.items[variable].whole && fabs(value - round(value)) > 1e-6)
+        return true;
     return value < bounds.min.value - error || value > bounds.max.value + error;
 }
 

@@ -39,7 +39,8 @@ int evaluator_obstacle(const Evaluator *evaluator);
  * there are faults. MUST items and bounds allow for rounding error. */
 StepFaults evaluator_step(Evaluator *evaluator, double *values, double *next);
 
-/* Whether a value is outside the variable's declared bounds. NaN is not. */
+/* Whether a value is outside the variable's declared bounds, or for an INT not whole. NaN is not.
+ */
 bool evaluator_out_of_range(const Model *model, int variable, double value);
 
 /* These read every variable from `values`, so they also serve to check a solver's answer. */
@@ -50,7 +51,7 @@ double evaluator_item(Evaluator *evaluator, const Item *item, const double *valu
 double evaluator_next(Evaluator *evaluator, int state, const double *values);
 
 /* The state's row of the integral of exp(A t) over the sample time; under Euler, that time alone.
- */
+ * It is empty for a state whose flow has modes. */
 const RateWeight *evaluator_sampling(const Evaluator *evaluator, int state, int *count);
 
 #endif

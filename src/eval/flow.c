@@ -34,8 +34,8 @@ static int leader_of(int *leaders, int state)
     return state;
 }
 
-/* Each block is listed under one of its states. `places` gets each state's place in its block. */
-static Ints *find_blocks(Arena *arena, const Model *model, int *places)
+/* Each block is listed under one of its states. The flows get their places. */
+static Ints *find_blocks(Arena *arena, const Model *model, Flow *flows)
 {
     int count = model->variables.count;
     int *leaders = NEW_ARRAY(arena, int, count);
@@ -53,16 +53,17 @@ static Ints *find_blocks(Arena *arena, const Model *model, int *places)
     }
     Ints *blocks = NEW_ARRAY(arena, Ints, count);
     for (int id = 0; id < count; id++) {
-        if (flow_derivative(model, id)) {
+        if (flow_derivative(model, id) && model->variables.items[id].circuit < 0) {
             Ints *block = &blocks[leader_of(leaders, id)];
-            places[id] = block->count;
+            flows[id].place = block->count;
             PUSH(arena, *block, id);
         }
     }
     return blocks;
 }
 
-static void sample_block(Arena *arena, const Model *model, Ints block, const int *places,
+/* `mode` is NULL unless the block is a circuit. */
+static void sample_block(Arena *arena, const Model *model, Ints block, const Mode *mode,
                          Flow *flows)
 {
     Arena *scratch = arena_child(arena);
@@ -70,16 +71,17 @@ static void sample_block(Arena *arena, const Model *model, Ints block, const int
     size_t n = (size_t)block.count;
     double *matrix = arena_alloc(scratch, n * n, sizeof *matrix);
     for (size_t row = 0; row < n; row++) {
-        const Expr *derivative = flow_derivative(model, block.items[row]);
+        const Expr *derivative =
+            mode ? mode->slopes[row] : flow_derivative(model, block.items[row]);
         for (int i = 0; i < derivative->count; i++) {
             int other = coupled_state(model, derivative, i);
             if (other >= 0)
-                matrix[row * n + (size_t)places[other]] += period * derivative->coefs[i].value;
+                matrix[row * n + (size_t)flows[other].place] += period * derivative->coefs[i].value;
         }
     }
     Exponential exponential = pade_exponential(scratch, matrix, block.count);
     for (size_t row = 0; row < n; row++) {
-        Flow *flow = &flows[block.items[row]];
+        Flow *flow = mode ? &flows[block.items[row]].modes[mode->number] : &flows[block.items[row]];
         for (size_t column = 0; column < n; column++) {
             int state = block.items[column];
             StateWeight growth = {state, exponential.growth[row * n + column]};
@@ -109,7 +111,7 @@ static void sample_by_euler(Arena *arena, const Model *model, int state, Flow *f
     PUSH(arena, flow->integral, ((RateWeight){model->variables.items[state].rate, period}));
 }
 
-const Flow *flows_of(Arena *arena, const Model *model)
+Flow *flows_of(Arena *arena, const Model *model)
 {
     int count = model->variables.count;
     Flow *flows = NEW_ARRAY(arena, Flow, count);
@@ -119,11 +121,28 @@ const Flow *flows_of(Arena *arena, const Model *model)
         return flows;
     }
     Arena *scratch = arena_child(arena);
-    int *places = NEW_ARRAY(scratch, int, count);
-    const Ints *blocks = find_blocks(scratch, model, places);
+    const Ints *blocks = find_blocks(scratch, model, flows);
     for (int id = 0; id < count; id++)
         if (blocks[id].count)
-            sample_block(arena, model, blocks[id], places, flows);
+            sample_block(arena, model, blocks[id], NULL, flows);
     arena_free(scratch);
     return flows;
+}
+
+void add_mode_flows(Arena *arena, const Model *model, Flow *flows)
+{
+    for (int i = 0; i < model->circuits.count; i++) {
+        const Circuit *circuit = &model->circuits.items[i];
+        for (int k = 0; k < circuit->states.count; k++)
+            flows[circuit->states.items[k]] =
+                (Flow){.modes = NEW_ARRAY(arena, Flow, circuit->leaves.count), .place = k};
+        for (int k = 0; k < circuit->leaves.count; k++)
+            sample_block(arena, model, circuit->states, circuit->leaves.items[k], flows);
+    }
+}
+
+const Expr *flow_slope(const Model *model, const Flow *flows, const Mode *mode, int rate)
+{
+    int state = model->variables.items[rate].owner;
+    return mode ? mode->slopes[flows[state].place] : flow_derivative(model, state);
 }

@@ -1,9 +1,12 @@
 /* Interval arithmetic through the definitions. Declared and explicit bounds replace what it gives,
- * so they also cut a loop. Beside each infinite interval it keeps the variable to blame. */
+ * so they also cut a loop. Beside each infinite interval it keeps the variable to blame.
+ *
+ * Where a big-M constant lacks a bound, all is done again with the bounds that MUST gives. */
 #include <string.h>
 
 #include "mld/build.h"
 #include "model/graph.h"
+#include "model/ranges.h"
 
 typedef struct {
     Range range;
@@ -12,20 +15,11 @@ typedef struct {
 
 typedef struct {
     Builder *builder;
-    int *blame; /* by variable */
+    /* By variable. */
+    const Range *given; /* the finite sides of these are not computed */
+    Range *bounds;
+    int *blame;
 } Bounder;
-
-static Range scaled(Symbols *symbols, Coef factor, Range range)
-{
-    if (factor.symbol && !range_is_finite(range))
-        return range_all();
-    Coef a = coef_multiply(symbols, factor, range.min);
-    Coef b = coef_multiply(symbols, factor, range.max);
-    if (!factor.symbol)
-        return factor.value > 0 ? (Range){a, b} : (Range){b, a};
-    Coef least = coef_apply(symbols, OP_MIN, a, b);
-    return (Range){least, coef_apply(symbols, OP_MAX, a, b)};
-}
 
 static Interval interval_of(const Bounder *bounder, const Row *row)
 {
@@ -34,10 +28,10 @@ static Interval interval_of(const Bounder *bounder, const Row *row)
     Interval sum = {{row->constant, row->constant}, -1};
     for (int i = 0; i < row->count; i++) {
         int id = mld->variable[row->entries[i].column];
-        Range term = scaled(symbols, row->entries[i].value, mld->bounds[id]);
+        Range term = range_scaled(symbols, row->entries[i].value, bounder->bounds[id]);
         sum.range.min = coef_add(symbols, sum.range.min, term.min);
         sum.range.max = coef_add(symbols, sum.range.max, term.max);
-        if (sum.blame < 0 && !range_is_finite(mld->bounds[id]))
+        if (sum.blame < 0 && !range_is_finite(bounder->bounds[id]))
             sum.blame = bounder->blame[id];
     }
     /* An overflow may have left NaN, or the other side's infinity. */
@@ -78,17 +72,17 @@ static Interval interval_of_definition(const Bounder *bounder, int index)
     return interval;
 }
 
-static bool takes_bounds_from_definition(const Variable *variable)
+static bool takes_bounds_from_definition(const Bounder *bounder, int id)
 {
-    return (variable->kind == KIND_AUX || variable->kind == KIND_OUTPUT) &&
-           !range_is_finite(variable->bounds);
+    Kind kind = bounder->builder->model->variables.items[id].kind;
+    return (kind == KIND_AUX || kind == KIND_OUTPUT) && !range_is_finite(bounder->given[id]);
 }
 
 static void list_variables_read(void *data, int id, Arena *arena, Ints *needs)
 {
-    const Builder *builder = data;
+    const Builder *builder = ((const Bounder *)data)->builder;
     const Variable *variable = &builder->model->variables.items[id];
-    if (!takes_bounds_from_definition(variable) || variable->definition < 0)
+    if (!takes_bounds_from_definition(data, id) || variable->definition < 0)
         return;
     for (int side = 0; side < 2; side++) {
         const Row *sum = &builder->sums[variable->definition][side];
@@ -101,7 +95,7 @@ static void list_variables_read(void *data, int id, Arena *arena, Ints *needs)
 static void bound_variable(Bounder *bounder, int id)
 {
     const Variable *variable = &bounder->builder->model->variables.items[id];
-    if (!takes_bounds_from_definition(variable) ||
+    if (!takes_bounds_from_definition(bounder, id) ||
         (variable->kind == KIND_AUX && variable->definition < 0))
         return;
     Interval found = variable->definition < 0
@@ -109,8 +103,8 @@ static void bound_variable(Bounder *bounder, int id)
                          : interval_of_definition(bounder, variable->definition);
     /* One declared side may lie beyond the other, computed one. */
     Symbols *symbols = bounder->builder->symbols;
-    Range declared = variable->bounds;
-    Range *range = &bounder->builder->mld->bounds[id];
+    Range declared = bounder->given[id];
+    Range *range = &bounder->bounds[id];
     if (!coef_is_finite(declared.min))
         range->min = coef_apply(symbols, OP_MIN, found.range.min, declared.max);
     if (!coef_is_finite(declared.max))
@@ -118,15 +112,16 @@ static void bound_variable(Bounder *bounder, int id)
     bounder->blame[id] = found.blame;
 }
 
-static void refuse_unbounded(const Model *model, const Item *item, int blame)
+static void refuse_unbounded(const Bounder *bounder, const Item *item, int blame)
 {
+    const Model *model = bounder->builder->model;
     Diagnostics *diagnostics = model->diagnostics;
     if (blame < 0) {
         report_error(diagnostics, item->statement->span, "the big-M constant here overflows");
         report_hint(diagnostics, "choose larger units, or narrower bounds");
     } else {
         const Variable *variable = &model->variables.items[blame];
-        Range bounds = variable->bounds;
+        Range bounds = bounder->given[blame];
         report_error(diagnostics, item->statement->span,
                      "'%s' has no %s, which the big-M constant here needs", variable->name,
                      coef_is_finite(bounds.min)   ? "upper bound"
@@ -134,6 +129,9 @@ static void refuse_unbounded(const Model *model, const Item *item, int blame)
                                                   : "bounds");
         if (variable->kind == KIND_AUX && variable->definition >= 0)
             report_note(diagnostics, "it is defined through a loop, so none follow from that");
+        if (variable->origin >= 0)
+            report_note(diagnostics, "it has those of '%s'",
+                        model->variables.items[variable->origin].name);
         bool integral = variable->rate >= 0 && strstr(variable->name, "'integ");
         report_hint(diagnostics, "declare them %s, as in REAL %s [-10, 10];%s",
                     integral
@@ -146,34 +144,81 @@ static void refuse_unbounded(const Model *model, const Item *item, int blame)
     report_instances(diagnostics, item->statement->instance);
 }
 
-static void size_big_m(const Bounder *bounder, int index)
+/* Of a sum that needs only its upper bound. */
+static int blame_above(const Bounder *bounder, const Row *row)
 {
-    const Model *model = bounder->builder->model;
-    const Item *item = &model->items.items[index];
+    for (int i = 0; i < row->count; i++) {
+        int id = bounder->builder->mld->variable[row->entries[i].column];
+        Range term =
+            range_scaled(bounder->builder->symbols, row->entries[i].value, bounder->bounds[id]);
+        if (!coef_is_finite(term.max))
+            return bounder->blame[id];
+    }
+    return -1;
+}
+
+/* False if a bound is missing, which with `last` is reported. */
+static bool size_big_m(const Bounder *bounder, int index, bool last)
+{
+    const Item *item = &bounder->builder->model->items.items[index];
     int sides = item->kind == ITEM_DA ? 2 : item->kind == ITEM_AD;
+    bool one_way = item->kind == ITEM_AD && item->value->relation == RELATION_ONE_WAY;
+    bool sized = true;
     for (int side = 0; side < sides; side++) {
         Interval interval = side_of(bounder, index, side);
         bounder->builder->mld->big_m[index][side] = interval.range;
-        if (!range_is_finite(interval.range))
-            refuse_unbounded(model, item, interval.blame);
+        if (one_way ? coef_is_finite(interval.range.max) : range_is_finite(interval.range))
+            continue;
+        sized = false;
+        if (last)
+            refuse_unbounded(bounder, item,
+                             one_way ? blame_above(bounder, bounder->builder->sums[index])
+                                     : interval.blame);
     }
+    return sized;
+}
+
+/* `first` is NULL, or the bounds that were found without MUST; it then gives the missing ones. */
+static Bounder bound_variables(Builder *builder, const Range *first)
+{
+    const Model *model = builder->model;
+    int count = model->variables.count;
+    Range *given = NEW_ARRAY(first ? model->arena : builder->scratch, Range, count);
+    Bounder bounder = {builder, given, NULL, NEW_ARRAY(builder->scratch, int, count)};
+    Ranges *ranges = first ? ranges_new(builder->scratch, model->source, true) : NULL;
+    if (ranges)
+        ranges_add_constraints(ranges);
+    for (int id = 0; id < count; id++) {
+        const Variable *variable = &model->variables.items[id];
+        bool narrowed = first && !range_is_finite(first[id]) &&
+                        id < model->source->variables.count && variable->kind != KIND_OUTPUT;
+        given[id] = narrowed ? ranges_of(ranges, variable->expr) : variable->bounds;
+        bounder.blame[id] = id;
+    }
+    bounder.bounds = COPY_ARRAY(model->arena, given, count);
+    Ints order = graph_order(builder->scratch, count, list_variables_read, &bounder).order;
+    for (int i = 0; i < order.count; i++)
+        bound_variable(&bounder, order.items[i]);
+    return bounder;
 }
 
 void compute_bounds(Builder *builder)
 {
     const Model *model = builder->model;
     Mld *mld = builder->mld;
-    int count = model->variables.count;
-    Bounder bounder = {builder, NEW_ARRAY(builder->scratch, int, count)};
-    mld->bounds = NEW_ARRAY(model->arena, Range, count);
     mld->big_m = arena_alloc(model->arena, (size_t)model->items.count, sizeof *mld->big_m);
-    for (int id = 0; id < count; id++) {
-        mld->bounds[id] = model->variables.items[id].bounds;
-        bounder.blame[id] = id;
+    Bounder bounder = bound_variables(builder, NULL);
+    Ints lacking = {0};
+    for (int i = 0; i < model->items.count && !model->options->no_rows; i++) {
+        bool may_wait = statement_always_holds(model->items.items[i].statement);
+        if (!size_big_m(&bounder, i, !may_wait) && may_wait)
+            PUSH(builder->scratch, lacking, i);
     }
-    Ints order = graph_order(builder->scratch, count, list_variables_read, builder).order;
-    for (int i = 0; i < order.count; i++)
-        bound_variable(&bounder, order.items[i]);
-    for (int i = 0; i < model->items.count && !model->options->no_rows; i++)
-        size_big_m(&bounder, i);
+    if (lacking.count) {
+        bounder = bound_variables(builder, bounder.bounds);
+        mld->implied = bounder.given;
+    }
+    for (int i = 0; i < lacking.count; i++)
+        size_big_m(&bounder, lacking.items[i], true);
+    mld->bounds = bounder.bounds;
 }

@@ -24,6 +24,7 @@ static void add_switched(Builder *builder, int d, Coef off, Coef on)
 
 /*     d = (f <= 0):    f >= eps + (m - eps) d    f <= M (1 - d)
  *     d = (f < 0):     f >= m d                  f <= M - (M + eps) d
+ *     d -> (f <= 0):   0 <= 0                    f <= M (1 - d)
  */
 static void add_threshold(Builder *builder, const Item *item, int index)
 {
@@ -33,8 +34,10 @@ static void add_threshold(Builder *builder, const Item *item, int index)
     Coef eps = item->value->constant;
     Coef zero = coef_number(0);
     bool strict = item->value->relation == RELATION_LT;
-    add_multiple(builder, coef_number(-1), f);
-    add_switched(builder, item->target, strict ? zero : eps, range.min);
+    if (item->value->relation != RELATION_ONE_WAY) {
+        add_multiple(builder, coef_number(-1), f);
+        add_switched(builder, item->target, strict ? zero : eps, range.min);
+    }
     require(builder, index);
     add_multiple(builder, coef_number(1), f);
     add_switched(builder, item->target, coef_negate(symbols, range.max), strict ? eps : zero);

@@ -56,7 +56,9 @@ void mld_scatter(const Mld *mld, BlockName block, const double *part, double *va
         if (whole >= 0 && id == variables[whole].halves)
             values[whole] = (round(part[i]) + round(part[i + 1])) / 2;
         else if (id < mld->model->source->variables.count)
-            values[id] = variables[id].type == TYPE_REAL ? part[i] : round(part[i]) + 0.0;
+            values[id] = variables[id].type == TYPE_REAL && !variables[id].whole
+                             ? part[i]
+                             : round(part[i]) + 0.0;
     }
 }
 

@@ -42,9 +42,13 @@ typedef struct {
     int *column;      /* by variable; -1 for a rate or a whole TERNARY */
 
     /* By variable: the declared bounds, else what interval arithmetic through the definitions
-     * gives, else infinite. Those of states, inputs and auxiliaries that are declared are the
-     * domain. The rest follow from the rows inside the domain. */
+     * gives, else infinite; if a big-M constant needs it, MUST gives bounds too. Those of states,
+     * inputs and auxiliaries that are declared are the domain. The rest follow from the rows inside
+     * the domain. */
     Range *bounds;
+    /* By variable: the declared bounds with those that MUST gives; NULL if none of those is used.
+     */
+    const Range *implied;
     /* By item: the bounds, explicit or computed, of an AD's sum or of a DA's two branches. */
     Range (*big_m)[2];
 

@@ -1,22 +1,43 @@
 /* Arithmetic on coefficients. Numbers are folded, and an operation on symbols is made only once. */
 #include "model/coef.h"
 
+#include <float.h>
 #include <stdint.h>
 #include <string.h>
 
 #include "base/limits.h"
 
+static double sign_of(double value)
+{
+    return value > 0 ? 1 : value < 0 ? -1 : value;
+}
+
+/* As in MATLAB: it has the divisor's sign, and a divisor that is not whole may have been rounded.
+ */
+static double modulus(double a, double b)
+{
+    if (b == 0)
+        return a;
+    if (b != floor(b) && fabs(a / b - round(a / b)) <= DBL_EPSILON * fabs(round(a / b)))
+        return 0;
+    double rest = fmod(a, b);
+    return rest != 0 && (rest < 0) != (b < 0) ? rest + b : rest + 0.0;
+}
+
 static const struct {
     const char *name;
     double (*function)(double);
 } OPS[] = {
-    [OP_PARAMETER] = {"", NULL},   [OP_ADD] = {"+", NULL},     [OP_SUBTRACT] = {"-", NULL},
-    [OP_MULTIPLY] = {"*", NULL},   [OP_DIVIDE] = {"/", NULL},  [OP_POWER] = {"^", NULL},
-    [OP_MIN] = {"min", NULL},      [OP_MAX] = {"max", NULL},   [OP_NEGATE] = {"-", NULL},
-    [OP_ABS] = {"abs", fabs},      [OP_EXP] = {"exp", exp},    [OP_SQRT] = {"sqrt", sqrt},
-    [OP_LOG] = {"log", log},       [OP_LOG2] = {"log2", log2}, [OP_LOG10] = {"log10", log10},
-    [OP_COS] = {"cos", cos},       [OP_SIN] = {"sin", sin},    [OP_TAN] = {"tan", tan},
-    [OP_ROUND] = {"round", round}, [OP_CEIL] = {"ceil", ceil}, [OP_FLOOR] = {"floor", floor},
+    [OP_PARAMETER] = {"", NULL},   [OP_ADD] = {"+", NULL},       [OP_SUBTRACT] = {"-", NULL},
+    [OP_MULTIPLY] = {"*", NULL},   [OP_DIVIDE] = {"/", NULL},    [OP_POWER] = {"^", NULL},
+    [OP_MIN] = {"min", NULL},      [OP_MAX] = {"max", NULL},     [OP_NEGATE] = {"-", NULL},
+    [OP_ABS] = {"abs", fabs},      [OP_EXP] = {"exp", exp},      [OP_SQRT] = {"sqrt", sqrt},
+    [OP_LOG] = {"log", log},       [OP_LOG2] = {"log2", log2},   [OP_LOG10] = {"log10", log10},
+    [OP_COS] = {"cos", cos},       [OP_SIN] = {"sin", sin},      [OP_TAN] = {"tan", tan},
+    [OP_ROUND] = {"round", round}, [OP_CEIL] = {"ceil", ceil},   [OP_FLOOR] = {"floor", floor},
+    [OP_MOD] = {"mod", NULL},      [OP_ATAN2] = {"atan2", NULL}, [OP_ASIN] = {"asin", asin},
+    [OP_ACOS] = {"acos", acos},    [OP_ATAN] = {"atan", atan},   [OP_TANH] = {"tanh", tanh},
+    [OP_SIGN] = {"sign", sign_of},
 };
 
 const char *op_name(Op op)
@@ -42,6 +63,10 @@ static double compute(Op op, double a, double b)
         return a / b;
     case OP_POWER:
         return pow(a, b);
+    case OP_MOD:
+        return modulus(a, b);
+    case OP_ATAN2:
+        return atan2(a, b);
     case OP_MIN:
         return fmin(a, b);
     default:

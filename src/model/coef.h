@@ -23,6 +23,8 @@ typedef enum {
     OP_POWER,
     OP_MIN,
     OP_MAX,
+    OP_MOD,
+    OP_ATAN2,
     OP_NEGATE, /* this and the rest take one operand */
     OP_ABS,
     OP_EXP,
@@ -33,6 +35,11 @@ typedef enum {
     OP_COS,
     OP_SIN,
     OP_TAN,
+    OP_ASIN,
+    OP_ACOS,
+    OP_ATAN,
+    OP_TANH,
+    OP_SIGN,
     OP_ROUND,
     OP_CEIL,
     OP_FLOOR,
@@ -73,6 +80,12 @@ static inline bool coef_is(Coef coef, double value)
 static inline bool coef_is_finite(Coef coef)
 {
     return coef.symbol || isfinite(coef.value);
+}
+
+/* Under -p it goes by the source's values. */
+static inline bool coef_is_whole(Coef coef)
+{
+    return isfinite(coef.value) && coef.value == floor(coef.value);
 }
 
 static inline Range range_all(void)

@@ -28,6 +28,7 @@ static Expr *make(ExprPool *pool, ExprKind kind, Type type, const Expr *const *o
     if (expr->depth > MOST_DEPTH)
         report_fatal(pool->symbols.diagnostics, pool->place,
                      "this is nested deeper than the limit of %d levels", LIMIT_NESTING);
+    expr->whole = expr->discrete = type == TYPE_BOOL;
     return expr;
 }
 
@@ -35,6 +36,14 @@ const Expr *expr_variable(ExprPool *pool, int variable, Type type)
 {
     Expr *expr = make(pool, EXPR_VARIABLE, type, NULL, 0);
     expr->variable = variable;
+    return expr;
+}
+
+const Expr *expr_integer(ExprPool *pool, int variable)
+{
+    Expr *expr = make(pool, EXPR_VARIABLE, TYPE_REAL, NULL, 0);
+    expr->variable = variable;
+    expr->whole = expr->discrete = true;
     return expr;
 }
 
@@ -95,6 +104,26 @@ static const Expr *connect(ExprPool *pool, ExprKind kind, const Expr *const *ope
     return inverted ? expr_not(pool, expr) : expr;
 }
 
+static Expr *make_real(ExprPool *pool, ExprKind kind, const Expr *const *operands, int count)
+{
+    Expr *expr = make(pool, kind, TYPE_REAL, operands, count);
+    bool chooses = kind == EXPR_TABLE || expr_is_switch(expr);
+    expr->whole = expr->discrete = kind != EXPR_CURVE && kind != EXPR_SQUARE;
+    for (int i = chooses; i < count; i++) {
+        expr->whole &= operands[i]->whole;
+        expr->discrete &= chooses ? operands[i]->discrete : operands[i]->whole;
+    }
+    return expr;
+}
+
+const Expr *expr_choice(ExprPool *pool, ExprKind kind, const Expr *const *operands, int count,
+                        const Coef ends[2])
+{
+    Expr *expr = make_real(pool, kind, operands, count);
+    expr->coefs = ends;
+    return expr;
+}
+
 const Expr *expr_node(ExprPool *pool, ExprKind kind, const Expr *const *operands, int count)
 {
     switch (kind) {
@@ -109,7 +138,7 @@ const Expr *expr_node(ExprPool *pool, ExprKind kind, const Expr *const *operands
             return expr_pair(pool, EXPR_OR, expr_not(pool, operands[0]), operands[1]);
         return make(pool, kind, TYPE_BOOL, operands, count);
     default:
-        return make(pool, kind, TYPE_REAL, operands, count);
+        return make_real(pool, kind, operands, count);
     }
 }
 
@@ -151,6 +180,12 @@ const Expr *expr_sum(ExprPool *pool, const Expr *const *operands, const Coef *co
     Expr *expr = make(pool, EXPR_SUM, TYPE_REAL, operands, count);
     expr->coefs = count ? COPY_ARRAY(pool->arena, coefs, count) : NULL;
     expr->constant = constant;
+    expr->whole = coef_is_whole(constant);
+    expr->discrete = true;
+    for (int i = 0; i < count && expr->discrete; i++) {
+        expr->whole &= operands[i]->whole && coef_is_whole(coefs[i]);
+        expr->discrete &= operands[i]->discrete;
+    }
     return expr;
 }
 
@@ -171,6 +206,9 @@ const Expr *expr_rebuild(ExprPool *pool, const Expr *expr, const Expr *const *op
         return expr_compare(pool, operands[0], expr->relation, expr->constant);
     case EXPR_RELATE:
         return expr_relate(pool, operands[0], expr->relation, operands[1]);
+    case EXPR_LOOKUP:
+    case EXPR_PRODUCT:
+        return expr_choice(pool, expr->kind, operands, expr->count, expr->coefs);
     default:
         return expr_node(pool, expr->kind, operands, expr->count);
     }
@@ -179,6 +217,31 @@ const Expr *expr_rebuild(ExprPool *pool, const Expr *expr, const Expr *const *op
 bool expr_is_literal(const Expr *expr)
 {
     return (expr->kind == EXPR_NOT ? expr->operands[0] : expr)->kind == EXPR_VARIABLE;
+}
+
+const Expr *whole_base(const Expr *sum, double *offset)
+{
+    bool single = sum->count == 1 && coef_is(sum->coefs[0], 1) && !sum->constant.symbol &&
+                  sum->operands[0]->type == TYPE_REAL;
+    *offset = single ? sum->constant.value : 0;
+    return single ? sum->operands[0] : sum;
+}
+
+bool compares_one_integer(const Expr *expr)
+{
+    if (expr->kind != EXPR_COMPARE || expr->relation == RELATION_LT ||
+        expr->relation == RELATION_ONE_WAY || !coef_is(expr->constant, 1))
+        return false;
+    const Expr *sum = expr->operands[0];
+    return sum->whole && sum->count == 1 && sum->operands[0]->type == TYPE_REAL &&
+           !sum->constant.symbol && !sum->coefs[0].symbol && sum->coefs[0].value != 0;
+}
+
+Coef curve_slope(Symbols *symbols, const Expr *curve, int i)
+{
+    Coef rise = coef_subtract(symbols, curve_value(curve, i + 1), curve_value(curve, i));
+    Coef run = coef_subtract(symbols, curve_knot(curve, i + 1), curve_knot(curve, i));
+    return coef_apply(symbols, OP_DIVIDE, rise, run);
 }
 
 void reads_clear(Reads *reads)

@@ -26,8 +26,12 @@ typedef enum {
     EXPR_ABS,
     EXPR_MIN,
     EXPR_MAX,
-    EXPR_TABLE,  /* operands[1], [2] or [3] as the TERNARY operands[0] is false, unknown or true */
-    EXPR_SQUARE, /* of the sum operands[0]; only in the top sum of a cost */
+    EXPR_TABLE,   /* operands[1], [2] or [3] as the TERNARY operands[0] is false, unknown or true */
+    EXPR_IF,      /* operands[1] where the BOOL operands[0] holds, else operands[2] */
+    EXPR_LOOKUP,  /* operands[i], where the whole operands[0] is i */
+    EXPR_PRODUCT, /* the whole operands[0] times operands[1] */
+    EXPR_CURVE,   /* interp1 at operands[0]; then come the ascending knots, and the values */
+    EXPR_SQUARE,  /* of the sum operands[0]; only in the top sum of a cost */
 
     /* BOOL, or TERNARY (Kleene) when an operand is. */
     EXPR_NOT,
@@ -41,13 +45,22 @@ typedef enum {
     EXPR_RELATE,  /* the truth value operands[0] against operands[1] */
 } ExprKind;
 
-typedef enum { RELATION_LE, RELATION_LT, RELATION_EQ, RELATION_NE } Relation;
+typedef enum {
+    RELATION_LE,
+    RELATION_LT,
+    RELATION_EQ,
+    RELATION_NE,
+    /* <= inside a MUST item that its truth can only help. The rows may then take it for false
+     * anywhere, so it has no band. */
+    RELATION_ONE_WAY,
+} Relation;
 
 typedef struct Expr Expr;
 
 /* A comparison means exactly what it says. Its eps, in `constant`, only gives the band in which the
  * rows may admit no step: 0 < f < eps for <=, -eps < f < 0 for <, and both for == and !=. With an
- * eps of 0 there is no band, and at f = 0 the rows admit either truth value. */
+ * eps of 0 there is no band, and at f = 0 the rows admit either truth value. Between whole
+ * numbers eps is 1, as no value lies in that band. */
 struct Expr {
     ExprKind kind;
     Type type;
@@ -56,8 +69,10 @@ struct Expr {
     int variable;
     Relation relation;
     int count;
+    bool whole;    /* by its form it is a whole number; a BOOL is one */
+    bool discrete; /* truth values and whole numbers decide it, so it may be a factor */
     const Expr *const *operands;
-    const Coef *coefs;
+    const Coef *coefs; /* of a lookup or a product: the least and the greatest operands[0] */
     Coef constant;
 };
 
@@ -74,6 +89,7 @@ typedef struct {
 } ExprPool;
 
 const Expr *expr_variable(ExprPool *pool, int variable, Type type);
+const Expr *expr_integer(ExprPool *pool, int variable);
 const Expr *expr_truth(ExprPool *pool, double truth);
 /* The operands are copied. Constants are folded; nothing else is simplified. */
 const Expr *expr_node(ExprPool *pool, ExprKind kind, const Expr *const *operands, int count);
@@ -85,6 +101,9 @@ const Expr *expr_constant(ExprPool *pool, Coef value);
 /* A sum of distinct operands. Both arrays are copied. */
 const Expr *expr_sum(ExprPool *pool, const Expr *const *operands, const Coef *coefs, int count,
                      Coef constant);
+/* A lookup or a product. `ends` is not copied, and may be filled in later. */
+const Expr *expr_choice(ExprPool *pool, ExprKind kind, const Expr *const *operands, int count,
+                        const Coef ends[2]);
 /* `expr` with as many other operands. */
 const Expr *expr_rebuild(ExprPool *pool, const Expr *expr, const Expr *const *operands);
 
@@ -92,6 +111,35 @@ bool expr_is_truth(const Expr *expr, double truth);
 bool relation_holds(double left, Relation relation, double right);
 /* A variable, or the negation of one. */
 bool expr_is_literal(const Expr *expr);
+
+/* An IF, a lookup or a product. Its branches are the operands after the first. */
+static inline bool expr_is_switch(const Expr *expr)
+{
+    return expr->kind == EXPR_IF || expr->kind == EXPR_LOOKUP || expr->kind == EXPR_PRODUCT;
+}
+
+/* A whole sum as base + offset, so that `gear` and `gear + 1` have one base. */
+const Expr *whole_base(const Expr *sum, double *offset);
+/* A comparison of a whole multiple of one real operand with a whole number. */
+bool compares_one_integer(const Expr *expr);
+
+static inline int curve_length(const Expr *curve)
+{
+    return curve->count / 2;
+}
+
+static inline Coef curve_knot(const Expr *curve, int i)
+{
+    return curve->operands[1 + i]->constant;
+}
+
+static inline Coef curve_value(const Expr *curve, int i)
+{
+    return curve->operands[1 + curve_length(curve) + i]->constant;
+}
+
+/* From knot i to the next. */
+Coef curve_slope(Symbols *symbols, const Expr *curve, int i);
 
 /* Counts towards LIMIT_WORK, and abandons the compilation past it. */
 void pool_spend(ExprPool *pool, long amount);

@@ -20,11 +20,19 @@ int model_add_variable(Model *model, const char *name, Kind kind, Type type, Spa
         .rate = -1,
         .owner = -1,
         .halves = -1,
+        .origin = -1,
+        .circuit = -1,
         .start = coef_number(type == TYPE_TERNARY ? TRUTH_UNKNOWN : 0),
         .fixed = true,
     };
     PUSH(model->arena, model->variables, variable);
     return id;
+}
+
+void model_make_integer(Model *model, int variable)
+{
+    model->variables.items[variable].whole = true;
+    model->variables.items[variable].expr = expr_integer(model->pool, variable);
 }
 
 int model_add_item(Model *model, Item item)
@@ -127,6 +135,14 @@ const char *rule_name(Rule rule)
         [RULE_TERNARY_ORDER] = "ternary order",
         [RULE_SAMPLING] = "sampling",
         [RULE_RESET] = "reset",
+        [RULE_INTEGER] = "whole number",
+        [RULE_IF] = "IF",
+        [RULE_LOOKUP] = "table",
+        [RULE_PRODUCT] = "product",
+        [RULE_CURVE] = "interp1",
+        [RULE_MODE] = "mode",
+        [RULE_ONE_WAY] = "one-way comparison",
+        [RULE_DELAY] = "delay",
     };
     return names[rule];
 }

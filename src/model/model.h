@@ -44,6 +44,14 @@ typedef enum {
     RULE_TERNARY_ORDER,
     RULE_SAMPLING,
     RULE_RESET,
+    RULE_INTEGER,
+    RULE_IF,
+    RULE_LOOKUP,
+    RULE_PRODUCT,
+    RULE_CURVE,
+    RULE_MODE,
+    RULE_ONE_WAY,
+    RULE_DELAY,
 } Rule;
 
 typedef struct Instance Instance;
@@ -59,14 +67,23 @@ struct Instance {
 typedef struct {
     Span span;
     Section section;
-    int group; /* its ordinal, from 1 */
+    int group; /* its ordinal, from 1; 0 for what a question adds to a model */
     const Instance *instance;
 } Statement;
+
+/* A question's condition or cost may be about one step alone, or about the state after the last. */
+static inline bool statement_always_holds(const Statement *statement)
+{
+    return statement && statement->group > 0;
+}
 
 typedef struct {
     const char *name; /* as in "h", "U(1,3)", "T1.level", "e'integ", "t.possibly" */
     Kind kind;
     Type type;
+    bool whole;    /* an INT: a REAL that takes only whole values */
+    bool counted;  /* an INT that no definition makes whole, so that rows must */
+    bool measured; /* an input that no controller chooses */
     Rule rule;
     Range bounds; /* as declared, or from --default-bound; [0, 1] for a truth value */
     Span declaration;
@@ -78,6 +95,8 @@ typedef struct {
     int rate;    /* a state with a derivative: its KIND_RATE variable; else -1 */
     int owner;   /* a rate: its state. Half of a TERNARY: the whole. Else -1 */
     int halves;  /* a TERNARY once unrolled: the id of `possibly`, before `certainly`; else -1 */
+    int origin;  /* a state that holds an earlier value: of which variable; else -1 */
+    int circuit; /* a state whose flow has modes: its place in Model.circuits; else -1 */
     Ints resets; /* a real state: its ITEM_RESETs, of which the first that holds wins */
 
     Coef start;           /* a state's initial value, with the defaults applied */
@@ -100,7 +119,8 @@ typedef enum {
 /* A real value is always an EXPR_SUM.
  *
  * The operands of a derivative's sum that are states with derivatives evolve over the step; every
- * other operand is held. Outputs and rates have been replaced there by their definitions. An
+ * other operand is held, but for the branch that a switch picks at the sample, to which the same
+ * applies. Outputs and rates have been replaced there by their definitions. An
  * integral is a state with a derivative. Such a state has no definition of its own.
  *
  * A comparison that is a whole MUST item has no band, except for < and !=. Elaboration splits a
@@ -131,6 +151,23 @@ typedef struct {
     Span sets_at;
 } Parameter;
 
+typedef struct Mode Mode;
+
+/* A tree of decisions. At a leaf no switch is left that has an evolving state in it. */
+struct Mode {
+    const Expr *condition; /* NULL at a leaf */
+    const Mode *sides[2];  /* where it is false, and where it is true */
+    const Expr **slopes;   /* at a leaf: the derivative of each state */
+    int number;            /* at a leaf: from 0 */
+};
+
+/* States that act on each other through switches, and are sampled exactly in each mode. */
+typedef struct {
+    Ints states;
+    const Mode *root;
+    VECTOR(const Mode *) leaves;
+} Circuit;
+
 typedef struct Model Model;
 
 struct Model {
@@ -146,6 +183,7 @@ struct Model {
     VECTOR(Parameter) parameters; /* each after those that its definition reads */
     VECTOR(Variable) variables;
     VECTOR(Item) items;
+    VECTOR(Circuit) circuits;
     Coef epsilon;
     Coef sample_time; /* when there is a derivative */
 
@@ -159,6 +197,7 @@ struct Model {
 /* Both return the new index. An item becomes the definition, or a reset, of its target. */
 int model_add_variable(Model *model, const char *name, Kind kind, Type type, Span declaration);
 int model_add_item(Model *model, Item item);
+void model_make_integer(Model *model, int variable);
 /* A model that can be added to, with the same variables and items. */
 Model *model_copy(const Model *model);
 void model_order(Model *model);
@@ -177,6 +216,18 @@ void reads_add_item(Reads *reads, const Item *item);
 bool model_require_values(const Model *model, const char *purpose);
 /* Adds to the latest report the instances that lead to this one. */
 void report_instances(Diagnostics *diagnostics, const Instance *instance);
+
+/* Whether the thresholds of a rule switch between branches that agree on them. */
+static inline bool rule_is_seamless(Rule rule)
+{
+    return rule == RULE_EXTREMUM || rule == RULE_CURVE;
+}
+
+/* Whether a MUST item of a rule stands for no statement, but keeps a type's binaries in order. */
+static inline bool rule_is_encoding(Rule rule)
+{
+    return rule == RULE_TERNARY_ORDER || rule == RULE_INTEGER;
+}
 
 const char *type_name(Type type);          /* "REAL" */
 const char *section_name(Section section); /* "CONTINUOUS" */

@@ -5,7 +5,9 @@
  */
 #include "prove/encode.h"
 
+#include "base/limits.h"
 #include "prove/tolerance.h"
+#include "prove/whole.h"
 
 typedef struct Memo {
     int round;
@@ -103,6 +105,25 @@ static Literal judge_tie(Encoder *encoder, Form f)
     return truth ? LITERAL_TRUE : LITERAL_FALSE;
 }
 
+static Literal threshold(Formula *formula, Form f, double true_up_to, double false_from, Role role)
+{
+    Literal truth = sat_variable(formula->sat);
+    /* The search starts from truth values that one point has. */
+    sat_lead(formula->sat, truth ^ (form_value(formula, f) > true_up_to));
+    formula_at_most(formula, truth, f, true_up_to, role);
+    formula_at_most(formula, negated(truth), form_negated(formula, f), -false_from, role);
+    return truth;
+}
+
+/* f <= 0 with no band. A witness switches between where a step needs it and where a judge does. */
+static Literal one_way(Encoder *encoder, Form f)
+{
+    double limit = encoder->reading == READING_JUDGE     ? tolerance(f.scale)
+                   : encoder->reading == READING_WITNESS ? tolerance(f.scale) / 2
+                                                         : rounding(f.scale);
+    return threshold(encoder->formula, f, limit, limit, ROLE_THRESHOLD);
+}
+
 /* f <= 0, with the band 0 < f < eps. */
 static Literal at_most_zero(Encoder *encoder, Form f, double eps)
 {
@@ -134,13 +155,7 @@ static Literal at_most_zero(Encoder *encoder, Form f, double eps)
         true_up_to = false_from = eps < 0 ? 0 : eps == 0 ? band / 8 : fmax(eps / 2, 4 * true_up_to);
         break;
     }
-    Formula *formula = encoder->formula;
-    Literal truth = sat_variable(formula->sat);
-    /* The search starts from truth values that one point has. */
-    sat_lead(formula->sat, truth ^ (form_value(formula, f) > true_up_to));
-    formula_at_most(formula, truth, f, true_up_to, role);
-    formula_at_most(formula, negated(truth), form_negated(formula, f), -false_from, role);
-    return truth;
+    return threshold(encoder->formula, f, true_up_to, false_from, role);
 }
 
 /* A negative eps asks a witness to switch at 0 itself. */
@@ -148,6 +163,8 @@ static Literal compare(Encoder *encoder, const Expr *comparison, double eps)
 {
     Formula *formula = encoder->formula;
     Form f = encode_expr(encoder, comparison->operands[0]).form;
+    if (comparison->relation == RELATION_ONE_WAY)
+        return one_way(encoder, f);
     if (comparison->relation == RELATION_LE)
         return at_most_zero(encoder, f, eps);
     Literal at_least = at_most_zero(encoder, form_negated(formula, f), eps);
@@ -302,6 +319,128 @@ static Form table(Encoder *encoder, const Expr *expr)
     return result;
 }
 
+/* The form whose literal is true; one is. */
+static Form select_form(Formula *formula, const Literal *when, const Form *forms, int count)
+{
+    Form result = one_of(formula, forms, count);
+    for (int i = 0; i < count; i++)
+        formula_within(formula, when[i], form_minus(formula, result, forms[i]), 0);
+    return result;
+}
+
+static Form choose(Formula *formula, Literal when, Form value, Form otherwise)
+{
+    if (value.terms.count + otherwise.terms.count > 0)
+        return select_form(formula, (Literal[]){when, negated(when)}, (Form[]){value, otherwise},
+                           2);
+    Form result = {.constant = otherwise.constant, .scale = otherwise.scale};
+    form_add(formula, &result, value.constant - otherwise.constant, formula_cast(formula, when));
+    return result;
+}
+
+static Form choice(Encoder *encoder, const Expr *expr)
+{
+    Literal when = encode_expr(encoder, expr->operands[0]).possibly;
+    Form value = encode_expr(encoder, expr->operands[1]).form;
+    return choose(encoder->formula, when, value, encode_expr(encoder, expr->operands[2]).form);
+}
+
+static Numeral numeral(Encoder *encoder, Form form, double least, double most, bool unary)
+{
+    Numeral found = numeral_of(encoder->formula, form, least, most, unary);
+    for (int i = 0; i < found.count; i++)
+        PUSH(encoder->arena, encoder->pieces, value_bool(found.digits[i]));
+    return found;
+}
+
+Form encode_fraction(Encoder *encoder, Form form, Range range)
+{
+    Numeral nearest = numeral(encoder, form, range.min.value, range.max.value, false);
+    return form_minus(encoder->formula, form, numeral_form(encoder->formula, nearest));
+}
+
+Value encode_open(Encoder *encoder, const Variable *variable, Interval interval)
+{
+    Value value = value_open(encoder->formula, variable->type, interval);
+    bool short_range =
+        variable->bounds.max.value - variable->bounds.min.value <= 2.0 * LIMIT_INTEGER;
+    if (variable->counted || (variable->whole && variable->origin >= 0 && short_range))
+        formula_within(encoder->formula, LITERAL_TRUE,
+                       encode_fraction(encoder, value.form, variable->bounds), 0);
+    return value;
+}
+
+static Numeral selector(Encoder *encoder, const Expr *expr)
+{
+    return numeral(encoder, encode_expr(encoder, expr->operands[0]).form, expr->coefs[0].value,
+                   expr->coefs[1].value, expr->kind == EXPR_LOOKUP);
+}
+
+static Form lookup(Encoder *encoder, const Expr *expr)
+{
+    Formula *formula = encoder->formula;
+    Numeral index = selector(encoder, expr);
+    Form *all = NEW_ARRAY(formula->arena, Form, expr->count);
+    for (int i = 1; i < expr->count; i++)
+        all[i] = encode_expr(encoder, expr->operands[i]).form;
+    const Form *entries = all + (int)index.least;
+    Literal *when = NEW_ARRAY(formula->arena, Literal, index.count + 1);
+    Form stairs = {.constant = entries[0].constant, .scale = entries[0].scale};
+    int terms = entries[0].terms.count;
+    for (int i = 0; i < index.count; i++) {
+        terms += entries[i + 1].terms.count;
+        form_add(formula, &stairs, entries[i + 1].constant - entries[i].constant,
+                 formula_cast(formula, index.digits[i]));
+    }
+    for (int i = 0; terms > 0 && i <= index.count; i++)
+        when[i] = formula_and(formula, i > 0 ? index.digits[i - 1] : LITERAL_TRUE,
+                              i < index.count ? negated(index.digits[i]) : LITERAL_TRUE);
+    return terms > 0 ? select_form(formula, when, entries, index.count + 1) : stairs;
+}
+
+static Form product(Encoder *encoder, const Expr *expr)
+{
+    Formula *formula = encoder->formula;
+    Numeral count = selector(encoder, expr);
+    Form factor = encode_expr(encoder, expr->operands[1]).form;
+    Form total = {0};
+    form_add(formula, &total, count.least, factor);
+    for (int i = 0; i < count.count; i++) {
+        Form part = choose(formula, count.digits[i], factor, (Form){0});
+        PUSH(encoder->arena, encoder->pieces, value_real(part));
+        form_add(formula, &total, count.weights[i], part);
+    }
+    return total;
+}
+
+/* On a knot either segment may be taken, as they meet there. */
+static Form curve(Encoder *encoder, const Expr *expr)
+{
+    Formula *formula = encoder->formula;
+    Form point = encode_expr(encoder, expr->operands[0]).form;
+    int count = curve_length(expr) - 1;
+    Form *segments = NEW_ARRAY(formula->arena, Form, count);
+    Literal *when = NEW_ARRAY(formula->arena, Literal, count);
+    Literal reached = LITERAL_TRUE;
+    double scale = 0;
+    for (int i = 0; i < count; i++) {
+        double from = curve_knot(expr, i).value;
+        double to = curve_knot(expr, i + 1).value;
+        double start = curve_value(expr, i).value;
+        segments[i] = (Form){.constant = start, .scale = fabs(start)};
+        form_add(formula, &segments[i], (curve_value(expr, i + 1).value - start) / (to - from),
+                 form_minus(formula, point, (Form){.constant = from, .scale = fabs(from)}));
+        scale += segments[i].scale;
+        Literal ends = i + 1 < count ? threshold(formula, point, to, to, ROLE_PLAIN) : LITERAL_TRUE;
+        CLAUSE(formula, reached, ends);
+        when[i] = formula_and(formula, reached, ends);
+        reached = negated(ends);
+    }
+    Form result = select_form(formula, when, segments, count);
+    result.scale = scale;
+    return result;
+}
+
 static Value negation(Value operand)
 {
     return value_truth(negated(operand.certainly), negated(operand.possibly));
@@ -323,6 +462,14 @@ static Value compute(Encoder *encoder, const Expr *expr)
         return value_real(extremum(encoder, expr));
     case EXPR_TABLE:
         return value_real(table(encoder, expr));
+    case EXPR_IF:
+        return value_real(choice(encoder, expr));
+    case EXPR_LOOKUP:
+        return value_real(lookup(encoder, expr));
+    case EXPR_PRODUCT:
+        return value_real(product(encoder, expr));
+    case EXPR_CURVE:
+        return value_real(curve(encoder, expr));
     case EXPR_NOT:
         return negation(encode_expr(encoder, expr->operands[0]));
     case EXPR_AND:
@@ -358,6 +505,17 @@ static void add_case(Encoder *encoder, Cases *cases, Literal when, Value value)
     PUSH(encoder->formula->arena, *cases, ((Case){when, value}));
 }
 
+static Value witness_threshold(Encoder *encoder, const Item *item)
+{
+    /* An extremum or a curve is continuous only if its switch is at 0. */
+    if (rule_is_seamless(item->rule))
+        return value_bool(compare(encoder, item->value, -1));
+    if (item->rule != RULE_INTEGER)
+        return encode_expr(encoder, item->value);
+    Form shortfall = encode_expr(encoder, item->value->operands[0]).form;
+    return value_bool(formula_below_half(encoder->formula, shortfall));
+}
+
 Cases encode_item(Encoder *encoder, const Item *item)
 {
     Cases cases = {0};
@@ -366,18 +524,22 @@ Cases encode_item(Encoder *encoder, const Item *item)
         when = encode_expr(encoder, item->condition).possibly;
         add_case(encoder, &cases, negated(when), encode_expr(encoder, item->otherwise));
     }
-    /* An extremum is continuous only if its switch is at 0. */
-    bool switches_at_zero =
-        encoder->reading == READING_WITNESS && item->kind == ITEM_AD && item->rule == RULE_EXTREMUM;
+    bool witness = encoder->reading == READING_WITNESS && item->kind == ITEM_AD;
     add_case(encoder, &cases, when,
-             switches_at_zero ? value_bool(compare(encoder, item->value, -1))
-                              : encode_expr(encoder, item->value));
+             witness ? witness_threshold(encoder, item) : encode_expr(encoder, item->value));
     return cases;
 }
 
 /* x+ = x + growth x + integral h, where h is the part of each derivative that is held. */
-static Value sampled(Encoder *encoder, const Flow *flow, int state)
+static Form sampled(Encoder *encoder, const Flow *flows, const Mode *mode, int state)
 {
+    if (mode && mode->condition) {
+        Literal when = encode_expr(encoder, mode->condition).possibly;
+        Form otherwise = sampled(encoder, flows, mode->sides[0], state);
+        return choose(encoder->formula, when, sampled(encoder, flows, mode->sides[1], state),
+                      otherwise);
+    }
+    const Flow *flow = mode ? &flows[state].modes[mode->number] : &flows[state];
     Formula *formula = encoder->formula;
     const Model *model = encoder->model;
     Form next = {0};
@@ -387,10 +549,10 @@ static Value sampled(Encoder *encoder, const Flow *flow, int state)
                  encoder->bind(encoder->data, flow->growth.items[i].state).form);
     for (int i = 0; i < flow->integral.count; i++) {
         RateWeight part = flow->integral.items[i];
-        const Expr *derivative = flow_derivative(model, model->variables.items[part.rate].owner);
-        form_add(formula, &next, part.weight, sum(encoder, derivative, true));
+        form_add(formula, &next, part.weight,
+                 sum(encoder, flow_slope(model, flows, mode, part.rate), true));
     }
-    return value_real(next);
+    return next;
 }
 
 Cases encode_next(Encoder *encoder, const Flow *flows, int state)
@@ -411,7 +573,10 @@ Cases encode_next(Encoder *encoder, const Flow *flows, int state)
     if (variable->definition >= 0)
         update = encode_expr(encoder, items[variable->definition].value);
     else if (flow_derivative(encoder->model, state))
-        update = sampled(encoder, &flows[state], state);
+        update = value_real(sampled(
+            encoder, flows,
+            variable->circuit < 0 ? NULL : encoder->model->circuits.items[variable->circuit].root,
+            state));
     add_case(encoder, &cases, none, update);
     return cases;
 }

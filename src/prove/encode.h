@@ -80,6 +80,10 @@ double value_at(const Formula *formula, Value value);
 /* True only where the two differ, reals by more than the margin. */
 Literal value_differs(Formula *formula, Value a, Value b, Margin margin);
 
+/* A new unknown for a variable. An INT that no definition makes whole is whole by this. */
+Value encode_open(Encoder *encoder, const Variable *variable, Interval interval);
+/* A form less the nearest whole number in the range. */
+Form encode_fraction(Encoder *encoder, Form form, Range range);
 /* NULL is the real 0. */
 Value encode_expr(Encoder *encoder, const Expr *expr);
 Cases encode_item(Encoder *encoder, const Item *item);

@@ -12,7 +12,8 @@ Formula *formula_new(Arena *parent, Watch *watch)
 {
     Arena *arena = arena_child(parent);
     Formula *formula = NEW(arena, Formula);
-    *formula = (Formula){.arena = arena, .watch = watch, .sat = sat_new(arena)};
+    *formula = (Formula){
+        .arena = arena, .watch = watch, .sat = sat_new(arena), .halves = {.arena = arena}};
     return formula;
 }
 

@@ -7,6 +7,7 @@
 #ifndef MLDC_PROVE_FORMULA_H
 #define MLDC_PROVE_FORMULA_H
 
+#include "base/table.h"
 #include "lp/lp.h"
 #include "prove/sat.h"
 
@@ -50,6 +51,7 @@ typedef struct {
     VECTOR(Column) columns;
     VECTOR(Constraint) constraints;
     Ints binaries; /* by Boolean variable: its column, or -1 */
+    Table halves;  /* the literals of formula_below_half */
 } Formula;
 
 /* How far above 0 a form must be. A term over an unbounded column v adds

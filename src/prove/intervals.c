@@ -66,11 +66,60 @@ static Interval sum_interval(Propagation *propagation, const Expr *sum)
     return total;
 }
 
+/* Wide enough for the rounding in a few operations on numbers of this size. */
+static Interval padded(Interval interval, double size)
+{
+    return (Interval){interval.min - 8 * DBL_EPSILON * size, interval.max + 8 * DBL_EPSILON * size,
+                      interval.scale};
+}
+
+static Interval product_interval(Propagation *propagation, const Expr *product)
+{
+    Interval factor = interval_of(propagation, product->operands[1]);
+    double least = product->coefs[0].value;
+    double most = product->coefs[1].value;
+    Interval result = {-INFINITY, INFINITY, (fabs(least) + 2 * (most - least)) * factor.scale};
+    if (!interval_is_bounded(factor))
+        return result;
+    result.min = fmin(fmin(least * factor.min, least * factor.max),
+                      fmin(most * factor.min, most * factor.max));
+    result.max = fmax(fmax(least * factor.min, least * factor.max),
+                      fmax(most * factor.min, most * factor.max));
+    return padded(result, 4 * (fabs(least) + fabs(most)) * fmax(-factor.min, factor.max));
+}
+
+/* Each segment is straight, so its extremes are at its ends, or where the argument's range ends. */
+static Interval curve_interval(Propagation *propagation, const Expr *curve)
+{
+    Interval point = interval_of(propagation, curve->operands[0]);
+    Interval result = {INFINITY, -INFINITY, 0};
+    int last = curve_length(curve) - 2;
+    double size = 0;
+    for (int i = 0; i <= last; i++) {
+        double from = curve_knot(curve, i).value;
+        double to = curve_knot(curve, i + 1).value;
+        double start = curve_value(curve, i).value;
+        double slope = (curve_value(curve, i + 1).value - start) / (to - from);
+        double first = start + slope * ((i == 0 ? fmin(from, point.min) : from) - from);
+        double second = start + slope * ((i == last ? fmax(to, point.max) : to) - from);
+        result =
+            (Interval){fmin(result.min, fmin(first, second)), fmax(result.max, fmax(first, second)),
+                       result.scale + fabs(start) + fabs(slope) * (point.scale + fabs(from))};
+        size += fabs(start) + fabs(slope) * (fmax(-point.min, point.max) + fabs(from) + fabs(to));
+    }
+    return interval_is_bounded(point) ? padded(result, size)
+                                      : (Interval){-INFINITY, INFINITY, result.scale};
+}
+
 static Interval compute(Propagation *propagation, const Expr *expr)
 {
     if (expr->kind == EXPR_SUM)
         return sum_interval(propagation, expr);
-    int first = expr->kind == EXPR_TABLE;
+    if (expr->kind == EXPR_PRODUCT)
+        return product_interval(propagation, expr);
+    if (expr->kind == EXPR_CURVE)
+        return curve_interval(propagation, expr);
+    int first = expr->kind == EXPR_TABLE || expr_is_switch(expr);
     Interval result = interval_of(propagation, expr->operands[first]);
     if (expr->kind == EXPR_ABS)
         return (Interval){fmax(0, fmax(result.min, -result.max)), fmax(-result.min, result.max),

@@ -109,6 +109,8 @@ static void audit_attributes(Audit *audit, const Variable *variable, int half)
     bool ternary = variable->type == TYPE_TERNARY;
     expect_text(audit, "ternary", ternary ? variable->name : NULL);
     expect_text(audit, "half", !ternary ? NULL : half ? "certainly" : "possibly");
+    expect_flag(audit, "integer", variable->whole);
+    expect_flag(audit, "measured", variable->measured);
     if (variable->kind != KIND_STATE)
         return;
     double start = variable->start.value;

@@ -23,9 +23,11 @@ static Comparing comparing_in(const Expr *expr, char *known)
 
 const Links *links_of(Arena *arena, const Model *model)
 {
+    Flow *flows = flows_of(arena, model);
+    add_mode_flows(arena, model, flows);
     Links *links = NEW(arena, Links);
     *links = (Links){.model = model,
-                     .flows = flows_of(arena, model),
+                     .flows = flows,
                      .reads = NEW_ARRAY(arena, Ints, model->items.count),
                      .readers = NEW_ARRAY(arena, Ints, model->variables.count),
                      .comparing = NEW_ARRAY(arena, Comparing, model->items.count)};
@@ -65,6 +67,11 @@ Ints links_sources(Arena *arena, const Links *links, int variable)
     for (int i = 0; i < flow->integral.count; i++)
         if (flow->integral.items[i].rate != own->rate)
             PUSH(arena, items, variables[flow->integral.items[i].rate].definition);
+    Ints circuit =
+        own->circuit >= 0 ? links->model->circuits.items[own->circuit].states : (Ints){0};
+    for (int i = 0; i < circuit.count; i++)
+        if (circuit.items[i] != variable)
+            PUSH(arena, items, variables[variables[circuit.items[i]].rate].definition);
     return items;
 }
 

@@ -10,6 +10,7 @@
 
 typedef enum {
     CLAIM_ORDER, /* a TERNARY never has the fourth pattern */
+    CLAIM_WHOLE, /* an INT that rows must make whole */
     CLAIM_VALUE, /* an auxiliary or an output */
     CLAIM_NEXT,
     CLAIM_MUST,
@@ -57,10 +58,9 @@ static const Row *result_row(const Prover *prover, int half)
 }
 
 /* Two matrix exponentials agree relative to the matrix's norm, and less well when that is large. */
-static void allow_for_sampling(Prover *prover, double scale)
+static void allow_for_flow(Prover *prover, const Flow *flow, const Mode *mode, double scale)
 {
     const Model *model = prover->subject->model;
-    const Flow *flow = &prover->subject->links->flows[prover->claim.variable];
     if (flow->integral.count == 0 || model->options->euler)
         return;
     double stiffness = 0;
@@ -68,8 +68,8 @@ static void allow_for_sampling(Prover *prover, double scale)
     for (int i = 0; i < flow->growth.count; i++)
         gain = fmax(gain, fabs(flow->growth.items[i].weight));
     for (int i = 0; i < flow->integral.count; i++) {
-        int state = model->variables.items[flow->integral.items[i].rate].owner;
-        const Expr *derivative = flow_derivative(model, state);
+        const Expr *derivative =
+            flow_slope(model, prover->subject->links->flows, mode, flow->integral.items[i].rate);
         for (int k = 0; k < derivative->count; k++) {
             double size = fabs(derivative->coefs[k].value);
             gain = fmax(gain, size * fabs(flow->integral.items[i].weight));
@@ -78,7 +78,21 @@ static void allow_for_sampling(Prover *prover, double scale)
         }
     }
     double error = SAMPLING_ERROR + 4 * rounding(stiffness);
-    prover->margin = (Margin){fmax(prover->margin.absolute, error * scale), error, error * gain};
+    Margin *margin = &prover->margin;
+    *margin = (Margin){fmax(margin->absolute, error * scale), fmax(margin->relative, error),
+                       fmax(margin->floor, error * gain)};
+}
+
+static void allow_for_sampling(Prover *prover, double scale)
+{
+    const Flow *flow = &prover->subject->links->flows[prover->claim.variable];
+    allow_for_flow(prover, flow, NULL, scale);
+    if (!flow->modes)
+        return;
+    const Circuit *circuit =
+        &prover->subject->model->circuits.items[claimed_variable(prover)->circuit];
+    for (int i = 0; i < circuit->leaves.count; i++)
+        allow_for_flow(prover, &flow->modes[i], circuit->leaves.items[i], scale);
 }
 
 static Literal truth_differs(Prover *prover, Value value)
@@ -151,6 +165,13 @@ static Literal claim_fails(Prover *prover)
         Value value = solutions_variable(solutions, claim.variable);
         return formula_and(solutions->formula, negated(value.possibly), value.certainly);
     }
+    if (claim.kind == CLAIM_WHOLE) {
+        Form value = solutions_variable(solutions, claim.variable).form;
+        Form fraction = encode_fraction(encoder, value, claimed_variable(prover)->bounds);
+        prover->scale = fraction.scale;
+        prover->margin = margin_for(fraction.scale);
+        return formula_differs(solutions->formula, fraction, prover->margin);
+    }
     Type type = claimed_variable(prover)->type;
     Cases cases = {&(Case){LITERAL_TRUE, value_zero(type)}, 1, 1};
     if (claim.kind == CLAIM_NEXT)
@@ -191,7 +212,7 @@ static Finding finding_for(const Prover *prover, const char *kind)
         return finding_at_item(kind, claimed_item(prover));
     Finding finding =
         finding_at_variable(subject->arena, kind, subject->links, prover->claim.variable);
-    if (prover->claim.kind == CLAIM_ORDER) {
+    if (prover->claim.kind == CLAIM_ORDER || prover->claim.kind == CLAIM_WHOLE) {
         finding.span = claimed_variable(prover)->declaration;
         finding.instance = claimed_variable(prover)->instance;
     }
@@ -230,6 +251,16 @@ static bool replay_constraint(const Prover *prover, const double *values, Findin
     double miss = item->value->relation == RELATION_EQ ? fabs(f) : f;
     finding->by_source = arena_printf(prover->subject->arena, "this constraint fails by %g", miss);
     return miss > prover->margin.absolute / 2;
+}
+
+static bool replay_fraction(const Prover *prover, const double *values, Finding *finding)
+{
+    Arena *arena = prover->subject->arena;
+    const char *name = claimed_variable(prover)->name;
+    double value = values[prover->claim.variable];
+    finding->by_source = arena_printf(arena, "%s is a whole number", name);
+    finding->by_rows = arena_printf(arena, "%s = %.15g", name, value);
+    return fabs(value - round(value)) > prover->margin.absolute / 2;
 }
 
 static bool replay_value(const Prover *prover, const double *point, const double *values,
@@ -286,8 +317,9 @@ static bool replay(void *data)
         prover->evaluator = evaluator_new(subject->arena, subject->model);
     const double *values = values_at(prover, point);
     Finding finding = finding_for(prover, "unsound");
-    if (claim.kind == CLAIM_MUST ? !replay_constraint(prover, values, &finding)
-                                 : !replay_value(prover, point, values, &finding))
+    if (claim.kind == CLAIM_MUST    ? !replay_constraint(prover, values, &finding)
+        : claim.kind == CLAIM_WHOLE ? !replay_fraction(prover, values, &finding)
+                                    : !replay_value(prover, point, values, &finding))
         return false;
 
     Ints items = {&claim.item, claim.item >= 0, 1};
@@ -310,7 +342,7 @@ static bool replay(void *data)
 static void keep_lemma(Prover *prover)
 {
     Claim claim = prover->claim;
-    if (claim.kind == CLAIM_MUST || claim.kind == CLAIM_NEXT || result_row(prover, 0))
+    if ((claim.kind != CLAIM_ORDER && claim.kind != CLAIM_VALUE) || result_row(prover, 0))
         return;
     const Subject *subject = prover->subject;
     Known *known = &prover->solutions->known[subject->column[claim.variable]];
@@ -361,6 +393,8 @@ static Claims list_claims(Arena *arena, const Model *model)
     Claims claims = {0};
     const Variable *variables = model->variables.items;
     for (int id = 0; id < model->variables.count; id++) {
+        if (variables[id].counted)
+            PUSH(arena, claims, ((Claim){CLAIM_WHOLE, id, -1}));
         bool is_output = variables[id].kind == KIND_OUTPUT;
         if (is_output && variables[id].definition < 0)
             PUSH(arena, claims, ((Claim){CLAIM_VALUE, id, -1}));

@@ -153,7 +153,7 @@ Value steps_value(void *data, int variable)
         steps->values[variable] =
             own->kind == KIND_OUTPUT && own->definition < 0
                 ? value_zero(own->type)
-                : value_open(steps->formula, own->type, steps->intervals[variable]);
+                : encode_open(&steps->encoder, own, steps->intervals[variable]);
     return steps->values[variable];
 }
 

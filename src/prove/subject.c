@@ -76,7 +76,7 @@ static void match_constraints(Subject *subject, Arena *scratch)
         }
     for (int i = 0; i < unrolled->items.count; i++) {
         const Item *item = &unrolled->items.items[i];
-        if (item->kind != ITEM_MUST || item->rule == RULE_TERNARY_ORDER || !item->statement)
+        if (item->kind != ITEM_MUST || rule_is_encoding(item->rule) || !item->statement)
             continue;
         int *head = ints_at(scratch, &heads, item->statement->group);
         subject->origins[i] = *head - 1;
@@ -145,7 +145,8 @@ bool subject_is_binary(const Subject *subject, int column)
 bool subject_names_piece(const Subject *subject, int variable)
 {
     const Variable *own = &subject->mld->model->variables.items[variable];
-    bool only_switches = own->rule == RULE_EXTREMUM && own->type == TYPE_BOOL;
+    bool only_switches =
+        (rule_is_seamless(own->rule) || own->rule == RULE_ONE_WAY) && own->type == TYPE_BOOL;
     return subject->witnessed[variable] && !only_switches;
 }
 

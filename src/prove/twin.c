@@ -27,9 +27,8 @@ static Value twin_value(void *data, int variable)
     if (!twin->open_variables[variable])
         return first;
     if (twin->rounds[variable] != steps->context.round)
-        twin->values[variable] =
-            value_open(steps->formula, steps->model->variables.items[variable].type,
-                       steps->intervals[variable]);
+        twin->values[variable] = encode_open(
+            &twin->encoder, &steps->model->variables.items[variable], steps->intervals[variable]);
     twin->rounds[variable] = steps->context.round;
     return twin->values[variable];
 }

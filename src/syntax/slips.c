@@ -26,9 +26,10 @@ bool starts_operand(const char *token)
            (token[0] == '.' && token[1]);
 }
 
-static const char NESTED_IF[] = "IF does not nest: give the inner choice an auxiliary of its own";
+static const char CHOICE[] = "a choice is written { IF a THEN x ELSE IF b THEN y ELSE z }";
 static const char RESET[] = "an item of BREAK is written state => value WHEN condition;";
 static const char DERIVATIVE[] = "a derivative is written x'dot, and an integral x'integ";
+static const char DELAY[] = "the value of n steps ago is written e'delayed(n)";
 static const char LOOP[] = "a loop is written FOR (i = 1:N) { ... }";
 
 const char *advice_for_word(const char *word)
@@ -38,18 +39,17 @@ const char *advice_for_word(const char *word)
         {"or", "'or' is written |"},
         {"not", "'not' is written ~"},
         {"xor", "an exclusive or is written a ~= b"},
-        {"elseif", NESTED_IF},
+        {"elseif", CHOICE},
         {"when", RESET},
         {"for", LOOP},
         {"der", DERIVATIVE},
         {"dot", DERIVATIVE},
         {"dt", DERIVATIVE},
         {"integ", DERIVATIVE},
-        {"end", "write the array's size in place of end"},
-        {"zeros", "a scalar stands for any shape, so 0 will do"},
-        {"ones", "a scalar stands for any shape, so 1 may do"},
-        {"eye", "write the matrix out, or take A^0 of a square A"},
-        {"inv", "compute the inverse elsewhere, and pass it with -D or --params"},
+        {"end", "end stands only in an index, for the last one"},
+        {"delay", DELAY},
+        {"delayed", DELAY},
+        {"pre", DELAY},
         {"norm", "the norms are norm_1 and norm_inf"},
     };
     for (int i = 0; i < COUNT_OF(words); i++)
@@ -61,7 +61,6 @@ const char *advice_for_word(const char *word)
 static const char *misplaced_keyword(const Surprise *surprise)
 {
     const char *token = surprise->token;
-    const char *earlier = surprise->earlier;
     if (!keyword_like(token) || !is(keyword_like(token), token))
         return NULL;
     if (surprise_expects(surprise, "a name") && !surprise_expects(surprise, "a number") &&
@@ -70,11 +69,10 @@ static const char *misplaced_keyword(const Surprise *surprise)
     if (is(token, "REAL") || is(token, "BOOL"))
         return "declarations stand in INTERFACE or AUX and end in ';'; a cast is written (REAL d)";
     if (is(token, "IF"))
-        return is(earlier, "ELSE") || is(earlier, "THEN") ? NESTED_IF
-               : surprise_expects(surprise, "a name") && surprise_expects(surprise, "';'") &&
+        return surprise_expects(surprise, "a name") && surprise_expects(surprise, "';'") &&
                        !surprise_expects(surprise, "a number")
                    ? RESET
-                   : "a DA item is written z = { IF d THEN a ELSE b };";
+                   : CHOICE;
     return surprise_expects(surprise, "'}'") ? "a '}' may be missing before this" : NULL;
 }
 
@@ -82,8 +80,8 @@ static const char *misplaced_sign(const Surprise *surprise)
 {
     const char *token = surprise->token;
     const char *earlier = surprise->earlier;
-    if (is(token, "{") && (is(earlier, "ELSE") || is(earlier, "THEN")))
-        return NESTED_IF;
+    if (is(earlier, "'delayed"))
+        return DELAY;
     if (is(token, "=") && earlier[0] && strchr("+-*/", earlier[0]))
         return "write it out, as in x = x + 1";
     if (is(token, "="))

@@ -13,7 +13,7 @@ typedef enum {
     NODE_DECLARATOR,  /* what is declared, then any of NODE_MATRIX, NODE_LIST and NODE_VALUE */
     NODE_VALUE,       /* an expression */
 
-    NODE_EQUATION,   /* left, right; the right may be NODE_IF or NODE_BOUNDED */
+    NODE_EQUATION,   /* left, right; the right may be NODE_BOUNDED */
     NODE_CONSTRAINT, /* an expression */
     NODE_RESET,      /* target, value, the word WHEN, condition */
     NODE_LOOP,       /* the head, which parses as a call, then statements */
@@ -27,6 +27,7 @@ typedef enum {
     NODE_CALL,    /* an array or a function, then the arguments */
     NODE_SETTING, /* name, value */
     NODE_MEMBER,  /* instance, name */
+    NODE_DELAYED, /* a variable, the steps */
     NODE_RANGE,   /* two or three expressions; none for a bare colon */
     NODE_MATRIX,  /* rows, each a NODE_LIST */
     NODE_LIST,

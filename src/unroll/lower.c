@@ -59,6 +59,14 @@ static const Expr *lower_node(Unroller *unroller, const Expr *expr)
         return lower_extremum(unroller, expr);
     case EXPR_TABLE:
         return lower_table(unroller, expr);
+    case EXPR_IF:
+        return lower_if(unroller, expr);
+    case EXPR_LOOKUP:
+        return lower_lookup(unroller, expr);
+    case EXPR_PRODUCT:
+        return lower_product(unroller, expr);
+    case EXPR_CURVE:
+        return lower_curve(unroller, expr);
     case EXPR_COMPARE:
         return lower_comparison(unroller, expr);
     case EXPR_RELATE:

@@ -23,6 +23,16 @@ void reserve_names(Unroller *unroller)
         reserve(unroller, source->variables.items[id].name);
     for (int i = 0; i < source->parameters.count; i++)
         reserve(unroller, source->parameters.items[i].name);
+    for (int i = 0; i < source->items.count; i++)
+        if (source->items.items[i].statement->group > unroller->last_group)
+            unroller->last_group = source->items.items[i].statement->group;
+}
+
+const Statement *declaration_statement(Unroller *unroller, const Variable *variable)
+{
+    Statement statement = {variable->declaration, SECTION_MUST, ++unroller->last_group,
+                           variable->instance};
+    return COPY_ARRAY(unroller->model->arena, &statement, 1);
 }
 
 const Expr *name_item(Unroller *unroller, Item item)
@@ -56,6 +66,13 @@ const Expr *name_logic(Unroller *unroller, const Expr *logic, Rule rule)
 const Expr *name_sum(Unroller *unroller, const Expr *sum, Rule rule)
 {
     return name_item(unroller, (Item){ITEM_LINEAR, rule, .value = sum});
+}
+
+const Expr *name_threshold(Unroller *unroller, const Expr *sum, Relation relation, Coef eps,
+                           Rule rule)
+{
+    const Expr *value = expr_compare(unroller->pool, sum, relation, eps);
+    return name_item(unroller, (Item){ITEM_AD, rule, .value = value});
 }
 
 const Expr *name_switch(Unroller *unroller, const Expr *condition, const Expr *value,

@@ -17,6 +17,7 @@ static void add_half(Model *model, int id, const char *part, double least)
     half->first_use = whole.first_use;
     half->start = coef_number(whole.start.value >= least);
     half->fixed = whole.fixed;
+    half->measured = whole.measured;
     half->quantity = whole.quantity;
 }
 
@@ -26,15 +27,13 @@ static Halves halves_of(const Model *model, int id)
     return (Halves){first[0].expr, first[1].expr};
 }
 
-static void require_order(Unroller *unroller, int id, int group)
+static void require_order(Unroller *unroller, int id)
 {
     Model *model = unroller->model;
-    const Variable *whole = &model->variables.items[id];
-    Statement statement = {whole->declaration, SECTION_MUST, group, whole->instance};
     Halves halves = halves_of(model, id);
     Item order = {ITEM_MUST, RULE_TERNARY_ORDER, -1,
                   expr_pair(unroller->pool, EXPR_IMPLIES, halves.certainly, halves.possibly),
-                  .statement = COPY_ARRAY(model->arena, &statement, 1)};
+                  .statement = declaration_statement(unroller, &model->variables.items[id])};
     PUSH(unroller->scratch, unroller->added, order);
 }
 
@@ -42,10 +41,6 @@ void split_ternary_variables(Unroller *unroller)
 {
     const Model *source = unroller->source;
     Model *model = unroller->model;
-    int group = 0;
-    for (int i = 0; i < source->items.count; i++)
-        if (source->items.items[i].statement->group > group)
-            group = source->items.items[i].statement->group;
     /* A loop could sustain the illegal pattern: t = t & t holds for it too. */
     bool *fed_back = NEW_ARRAY(unroller->scratch, bool, source->variables.count);
     for (int i = 0; i < source->feedback.count; i++)
@@ -60,7 +55,7 @@ void split_ternary_variables(Unroller *unroller)
         add_half(model, id, "certainly", 1);
         if (whole->kind == KIND_STATE || whole->kind == KIND_INPUT || fed_back[id] ||
             (whole->kind == KIND_AUX && whole->definition < 0))
-            require_order(unroller, id, ++group);
+            require_order(unroller, id);
     }
 }
 

@@ -1,6 +1,6 @@
 /* Continuous time: derivatives become difference equations, and resets become DA items. */
 #include "base/limits.h"
-#include "unroll/transition.h"
+#include "model/transition.h"
 #include "unroll/unroller.h"
 
 /* The states with derivatives, in blocks that do not read each other. */
@@ -38,10 +38,9 @@ static void sample_by_euler(Unroller *unroller, int state)
     unroller->sampled[state] = sum_finish(&unroller->sum);
 }
 
-static bool require_numbers(Unroller *unroller, int state)
+static bool require_numbers(Unroller *unroller, int state, const Expr *slope)
 {
     const Model *source = unroller->source;
-    const Expr *slope = slope_of(unroller, state);
     Coef found = source->sample_time;
     for (int i = 0; i <= slope->count; i++) {
         Coef coef = i < slope->count ? slope->coefs[i] : slope->constant;
@@ -99,10 +98,9 @@ static void form_blocks(Sampler *sampler)
 }
 
 /* Writes a slope's evolving terms into its row of A, and returns the rest. */
-static const Expr *split_slope(const Sampler *sampler, int state, double *row)
+static const Expr *split_slope(const Sampler *sampler, const Expr *slope, double *row)
 {
     Unroller *unroller = sampler->unroller;
-    const Expr *slope = slope_of(unroller, state);
     for (int k = 0; k < slope->count; k++) {
         int other = evolving(unroller, slope, k);
         if (other >= 0)
@@ -121,16 +119,15 @@ static _Noreturn void refuse_block(const Unroller *unroller, int first, const ch
                  unroller->source->variables.items[first].name, why);
 }
 
-static void sample_block(Sampler *sampler, int first)
+/* The next value of each state of a block, from its lowered slope. */
+static const Expr **sample_slopes(const Sampler *sampler, Ints block, const Expr *const *slopes)
 {
     Unroller *unroller = sampler->unroller;
     Arena *arena = arena_child(unroller->scratch);
+    int first = block.items[0];
     enter_statement(unroller, equation_of(unroller, first)->statement);
-    Ints block = {0};
-    for (int state = first; state >= 0; state = sampler->next[state]) {
-        sampler->place[state] = block.count;
-        PUSH(arena, block, state);
-    }
+    for (int i = 0; i < block.count; i++)
+        sampler->place[block.items[i]] = i;
     if (block.count > LIMIT_COUPLED_STATES)
         refuse_block(unroller, first,
                      arena_printf(arena,
@@ -142,7 +139,8 @@ static void sample_block(Sampler *sampler, int first)
     double *a = NEW_ARRAY(arena, double, cells);
     const Expr **held = NEW_ARRAY(arena, const Expr *, n);
     for (size_t i = 0; i < n; i++)
-        held[i] = split_slope(sampler, block.items[i], a + i * n);
+        held[i] = split_slope(sampler, slopes[i], a + i * n);
+    const Expr **next = NEW_ARRAY(unroller->scratch, const Expr *, n);
     Transition step;
     if (!transition_over(arena, block.count, a, unroller->source->sample_time.value, &step))
         refuse_block(unroller, first, "it overflows within one sample time MLD_Ts");
@@ -154,16 +152,63 @@ static void sample_block(Sampler *sampler, int first)
         for (size_t k = 0; k < n; k++)
             if (step.gamma[i * n + k] != 0)
                 sum_add(&unroller->sum, coef_number(step.gamma[i * n + k]), held[k]);
-        unroller->sampled[block.items[i]] = sum_finish(&unroller->sum);
+        next[i] = sum_finish(&unroller->sum);
     }
     arena_free(arena);
+    return next;
 }
 
+static void sample_block(const Sampler *sampler, int first)
+{
+    Unroller *unroller = sampler->unroller;
+    Ints block = {0};
+    Exprs slopes = {0};
+    for (int state = first; state >= 0; state = sampler->next[state]) {
+        PUSH(unroller->scratch, block, state);
+        PUSH(unroller->scratch, slopes, slope_of(unroller, state));
+    }
+    const Expr **next = sample_slopes(sampler, block, slopes.items);
+    for (int i = 0; i < block.count; i++)
+        unroller->sampled[block.items[i]] = next[i];
+}
+
+static const Expr **sample_leaf(const Sampler *sampler, Ints block, const Mode *leaf)
+{
+    Unroller *unroller = sampler->unroller;
+    const Expr **slopes = NEW_ARRAY(unroller->scratch, const Expr *, block.count);
+    for (int i = 0; i < block.count; i++) {
+        enter_statement(unroller, equation_of(unroller, block.items[i])->statement);
+        slopes[i] = lower(unroller, leaf->slopes[i]);
+        if (!require_numbers(unroller, block.items[i], slopes[i]))
+            arena_escape(unroller->scratch, ESCAPE_ERROR);
+    }
+    return sample_slopes(sampler, block, slopes);
+}
+
+/* A decision switches on the difference between its sides. Over one step that is small, and so are
+ * its big-M constants. */
+static const Expr **sample_modes(const Sampler *sampler, Ints block, const Mode *mode)
+{
+    Unroller *unroller = sampler->unroller;
+    if (!mode->condition)
+        return sample_leaf(sampler, block, mode);
+    const Expr **next = sample_modes(sampler, block, mode->sides[0]);
+    const Expr **other = sample_modes(sampler, block, mode->sides[1]);
+    for (int i = 0; i < block.count; i++) {
+        enter_statement(unroller, equation_of(unroller, block.items[i])->statement);
+        const Expr *step =
+            switched_step(unroller, lower(unroller, mode->condition), next[i], other[i], RULE_MODE);
+        next[i] = sum_of_two(&unroller->sum, 1, next[i], 1, step);
+    }
+    return next;
+}
+
+/* `states` leaves out those of the circuits. */
 static void sample_exactly(Unroller *unroller, Ints states)
 {
     bool numbers = true;
     for (int i = 0; i < states.count; i++)
-        numbers &= require_numbers(unroller, states.items[i]);
+        numbers &= require_numbers(unroller, states.items[i], slope_of(unroller, states.items[i]));
     if (!numbers)
         arena_escape(unroller->scratch, ESCAPE_ERROR);
     int count = unroller->source->variables.count;
@@ -174,6 +219,12 @@ static void sample_exactly(Unroller *unroller, Ints states)
     for (int i = 0; i < states.count; i++)
         if (sampler.leader[states.items[i]] == states.items[i])
             sample_block(&sampler, states.items[i]);
+    for (int i = 0; i < unroller->source->circuits.count; i++) {
+        const Circuit *circuit = &unroller->source->circuits.items[i];
+        const Expr **next = sample_modes(&sampler, circuit->states, circuit->root);
+        for (int k = 0; k < circuit->states.count; k++)
+            unroller->sampled[circuit->states.items[k]] = next[k];
+    }
 }
 
 void sample_derivatives(Unroller *unroller)
@@ -181,17 +232,19 @@ void sample_derivatives(Unroller *unroller)
     const Model *source = unroller->source;
     Ints states = {0};
     for (int id = 0; id < source->variables.count; id++)
-        if (source->variables.items[id].rate >= 0)
+        if (source->variables.items[id].rate >= 0 && source->variables.items[id].circuit < 0)
             PUSH(unroller->scratch, states, id);
-    if (states.count == 0)
+    if (states.count + source->circuits.count == 0)
         return;
     /* In this order a rate is lowered before any that reads it, so a chain takes no recursion. */
     int loop = -1;
     Ints order = model_alias_order(unroller->scratch, source, &loop);
     for (int i = 0; i < order.count; i++) {
         const Item *item = &source->items.items[order.items[i]];
+        const Variable *rate = &source->variables.items[item->target];
         enter_statement(unroller, item->statement);
-        if (item->kind == ITEM_DERIVATIVE)
+        if (item->kind == ITEM_DERIVATIVE &&
+            (rate->first_use || source->variables.items[rate->owner].circuit < 0))
             lower(unroller, item->value);
     }
     unroller->sampled = NEW_ARRAY(unroller->scratch, const Expr *, source->variables.count);

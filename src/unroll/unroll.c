@@ -63,9 +63,12 @@ static void unroll_item(Unroller *unroller, int index)
     Item item = unroller->source->items.items[index];
     enter_statement(unroller, item.statement);
     switch (item.kind) {
-    case ITEM_AD:
-        item.value = lower_threshold(unroller, item.value);
+    case ITEM_AD: {
+        const Expr *logic = compare_by_ladder(unroller, item.value);
+        item.kind = logic ? ITEM_LOGIC : ITEM_AD;
+        item.value = logic ? logic : lower_threshold(unroller, item.value);
         break;
+    }
     case ITEM_LINEAR:
         item.value = lower(unroller, item.value);
         break;
@@ -103,9 +106,9 @@ static Model *model_without_items(const Model *source)
 {
     Model *model = model_copy(source);
     model->source = source;
-    model->items.count = 0;
+    model->items.count = model->circuits.count = 0;
     for (int id = 0; id < model->variables.count; id++) {
-        model->variables.items[id].definition = -1;
+        model->variables.items[id].definition = model->variables.items[id].circuit = -1;
         model->variables.items[id].resets = (Ints){0};
     }
     return model;
@@ -125,6 +128,7 @@ Model *model_unroll(const Model *source)
                          .lowered = NEW_ARRAY(scratch, Halves, source->pool->count)};
     reserve_names(&unroller);
     split_ternary_variables(&unroller);
+    count_integers(&unroller);
     sample_derivatives(&unroller);
     for (int i = 0; i < source->items.count; i++)
         unroll_item(&unroller, i);

@@ -5,6 +5,8 @@
  *   - A BOOL expression holds only variables, constants, NOT, AND, OR, IMPLIES and IFF, and its CNF
  *     is small. The exceptions are the value of an AD item, and of a MUST item that is one
  *     comparison with <=, < or ==.
+ *   - An AD item whose comparison is one-way has an eps of 0, and its rows only make it
+ *     imply the comparison. To read it as any other AD item changes no step.
  *   - A DA's condition is a variable.
  *   - A Boolean update or output is a variable; with -5 it may be a constant or a negation too.
  *   - There are no derivatives or resets, and nothing reads a rate.

@@ -9,11 +9,11 @@
 #define MODEL                                                                           \
     "SYSTEM test { INTERFACE {\n"                                                       \
     "INPUT { REAL x [-5, 5], u [-5, 5], v(3) [-5, 5]; BOOL a, b, c(3);\n"               \
-    "        TERNARY yes, maybe, no; }\n"                                               \
+    "        TERNARY yes, maybe, no; INT gear [1, 4], count [-100, 900]; }\n"           \
     "PARAMETER { REAL k = 3, M = [1, 2, 3; 4, 5, 6], gain(TERNARY) = [10; 20; 40]; }\n" \
     "OUTPUT { %s y; } } IMPLEMENTATION { OUTPUT { y = %s; } } }\n"
 
-static const double INPUTS[] = {2, -3, 1, -2, 4, 1, 0, 1, 0, 1, 1, TRUTH_UNKNOWN, 0};
+static const double INPUTS[] = {2, -3, 1, -2, 4, 1, 0, 1, 0, 1, 1, TRUTH_UNKNOWN, 0, 3, -37};
 
 /* The least value that the rows allow, or with a sign of -1 the greatest. NaN if there is none. */
 static double extreme(Lp rows, Reading reading, double sign)
@@ -84,10 +84,13 @@ static void words_added_after_hysdel_2_are_still_names(void **state)
 {
     (void)state;
     static const char *const words[] = {
-        "sum",    "all",       "any",     "abs",     "min",     "max",   "norm_1",   "norm_inf",
-        "tan",    "log2",      "log10",   "round",   "ceil",    "floor", "FOR",      "INDEX",
-        "MODULE", "TERNARY",   "Ternary", "UNKNOWN", "unknown", "BREAK", "WHEN",     "dot",
-        "integ",  "transpose", "start",   "fixed",   "inf",     "true",  "quantity", "MLD_Ts"};
+        "sum",    "all",       "any",      "abs",      "min",     "max",    "norm_1",   "norm_inf",
+        "tan",    "log2",      "log10",    "round",    "ceil",    "floor",  "FOR",      "INDEX",
+        "MODULE", "TERNARY",   "Ternary",  "UNKNOWN",  "unknown", "BREAK",  "WHEN",     "dot",
+        "integ",  "transpose", "start",    "fixed",    "inf",     "true",   "quantity", "MLD_Ts",
+        "INT",    "delayed",   "measured", "interp1",  "end",     "eye",    "zeros",    "ones",
+        "diag",   "inv",       "expm",     "linspace", "size",    "length", "mod",      "sign",
+        "asin",   "acos",      "atan",     "atan2",    "tanh"};
     for (int i = 0; i < COUNT_OF(words); i++) {
         const char *w = words[i];
         Compiled as_state = must_compile(

@@ -1,4 +1,6 @@
 /* Modules: finding them, their parameters, their connections, and errors inside them. */
+#include <string.h>
+
 #include "support.h"
 
 static const char TANK[] =
@@ -173,6 +175,69 @@ static void an_instance_moves_as_its_model_does(void **state)
     assert_status(run("mldc verify plant.hys --default-bound=100"), 0);
 }
 
+static void write_row(const char *face, const char *body)
+{
+    write_file("tank.hys", TANK);
+    write_file("row.hys", arena_printf(test_arena(),
+                                       "SYSTEM row { INTERFACE { INPUT { REAL u [0, 2]; } %s }\n"
+                                       "IMPLEMENTATION { AUX { INDEX i; } %s } }\n",
+                                       face, body));
+}
+
+/* The states after one step from 4 everywhere, with u = 1. */
+static void assert_row(const char *model, const char *flags, const char *levels)
+{
+    Buffer start = {.arena = test_arena()};
+    for (const char *rest = levels; rest; rest = strchr(rest + 1, ','))
+        put_text(&start, rest == levels ? "4" : ",4");
+    Run result =
+        run("mldc sim %s --x0 %s --u 1 --steps 1 --json %s", model, buffer_text(&start), flags);
+    assert_status(result, 0);
+    assert_contains(result.out, arena_printf(test_arena(), "], [%s]]", levels));
+}
+
+static void arrays_of_instances(void **state)
+{
+    (void)state;
+    write_row("MODULE { tank T(N); } PARAMETER { REAL N = 3; T(2).k = 0.25; }",
+              "LINEAR { T(1).inflow = u; FOR (i = 2:N) { T(i).inflow = T(i - 1).outflow; } }");
+    assert_row("row.hys", "", "3, 5, 3");
+    assert_row("row.hys", "-DN=2", "3, 5");
+    assert_row("row.hys", "'-DT(1).k=1'", "1, 7, 3");
+    assert_row("row.hys", "-DT.k=0", "5, 4, 4");
+    write_row("MODULE { tank T(length(ks)); } PARAMETER { REAL ks = [0, 0.5, 1]; T.k = ks; }",
+              "LINEAR { T.inflow = [u; T(1:end - 1).outflow]; } MUST { sum(T.level) <= 20; }");
+    assert_row("row.hys", "", "5, 2, 2");
+    write_file("farm.hys", "SYSTEM farm { INTERFACE { INPUT { REAL u [0, 2]; }\n"
+                           "MODULE { row R(n); } PARAMETER { REAL n = 2; R(2).ks = [1, 1]; } }\n"
+                           "IMPLEMENTATION { LINEAR { R.u = [u; R(1).T(end).k + u]; } } }\n");
+    assert_row("farm.hys", "", "5, 2, 2, 2, 4");
+    assert_status(run("mldc verify farm.hys"), 0);
+}
+
+static void misuse_of_an_array_of_instances_is_named(void **state)
+{
+    (void)state;
+    static const char *const faults[][3] = {
+        {"MODULE { tank T(2); }", "MUST { T(3).level <= 1; }", "whose instances run from 1 to 2"},
+        {"MODULE { tank T; }", "MUST { T(1).level <= 1; }", "'T' is one instance"},
+        {"MODULE { tank T(0); }", "", "a size"},
+        {"MODULE { tank T(2, 2); }", "", "with one size"},
+        {"MODULE { tank T(N); } PARAMETER { REAL N; }", "", "'N' sets a shape"},
+        {"MODULE { tank T(2*T(1).k); }", "", "depends on the instances themselves"},
+        {"MODULE { tank T(2); } PARAMETER { T.k = [1, 2, 3]; }", "", "3 values for 2 instances"},
+        {"MODULE { tank T(2); } PARAMETER { REAL n = 1; T(n).k = 1; }", "", "a plain number"},
+        {"MODULE { tank T(2); } INPUT { INT n [1, 2]; }", "MUST { T(n).level <= 1; }",
+         "picked by a constant"},
+    };
+    for (int i = 0; i < COUNT_OF(faults); i++) {
+        write_row(faults[i][0], faults[i][1]);
+        Run result = run("mldc row.hys -5 -o row.json");
+        assert_status(result, 1);
+        assert_contains(result.err, faults[i][2]);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -183,6 +248,8 @@ int main(void)
         cmocka_unit_test(a_module_is_found_beside_its_user_before_the_path),
         cmocka_unit_test(misuse_of_an_instance_is_named),
         cmocka_unit_test(an_error_inside_shows_the_instances_that_lead_to_it),
+        cmocka_unit_test(arrays_of_instances),
+        cmocka_unit_test(misuse_of_an_array_of_instances_is_named),
         cmocka_unit_test(a_cycle_is_refused),
         cmocka_unit_test(instances_share_one_sample_time),
         cmocka_unit_test(an_instance_moves_as_its_model_does),

@@ -120,7 +120,8 @@ static double random_value(const Variable *variable, unsigned short seed[3])
     double min = variable->bounds.min.value, max = variable->bounds.max.value;
     min = isfinite(min) ? min : fmin(max, 0) - REACH;
     max = isfinite(max) ? max : fmax(min, 0) + REACH;
-    return min + (max - min) * (1.04 * erand48(seed) - 0.02);
+    double value = min + (max - min) * (1.04 * erand48(seed) - 0.02);
+    return variable->whole && erand48(seed) < 0.95 ? round(value) : value;
 }
 
 Step random_step(const Specimen *specimen, const double *state, unsigned short seed[3])

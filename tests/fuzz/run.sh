@@ -18,14 +18,15 @@ clang $flags -fsanitize=fuzzer -I../src ../tests/fuzz/fuzz_compile.c .libs/libco
     $(pkg-config --libs jansson) -lglpk -lm -o fuzz_compile
 
 # The seeds: the examples, the manual's models, and the tests' snippets inside a small model.
-find "$root/examples" -name '*.hys' -exec cp {} corpus \; -exec cp -f {} . \;
+find "$root/examples" "$root/tests/emit/models" -name '*.hys' -exec cp {} corpus \; -exec cp -f {} . \;
 cat "$root"/docs/*.md | awk '/^```$/ { name = "" } name { print > name }
                              /^```hysdel/ { name = "corpus/manual" NR }'
 cat "$root"/tests/core/*.txt | tr -d @ | awk '
     function seed(face, body) {
         name = "corpus/snippet" NR
         print "SYSTEM t{INTERFACE{STATE{REAL x[-5,5];BOOL s;}INPUT{REAL u[-1,1],v(3)[-1,1];" \
-              "BOOL a,b,c(3);TERNARY yes,maybe,no;}PARAMETER{REAL k=2,MLD_Ts=.5,M=[1,2,3;4,5,6]," \
+              "BOOL a,b,c(3);TERNARY yes,maybe,no;INT gear[1,4],count[-9,90];}" \
+              "PARAMETER{REAL k=2,MLD_Ts=.5,M=[1,2,3;4,5,6]," \
               "gain(TERNARY)=[1;2;4];}" face "}IMPLEMENTATION{" body "}}" > name
         close(name)
     }

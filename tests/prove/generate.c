@@ -11,7 +11,10 @@ typedef struct {
     Arena *arena;
     Dice *dice;
     Strings names[3]; /* that may be read, by type */
-    bool ternary, smooth;
+    Strings integers;
+    Strings indices; /* the integers that lie in [1, 3] */
+    bool ternary, smooth, rich;
+    int delays;
     Buffer states, inputs, outputs, auxiliaries;
     Strings statements;
     Buffer line;
@@ -27,9 +30,16 @@ static const char *pick(Writer *writer, const char *const *choices, int count)
     return choices[roll(writer->dice, count)];
 }
 
+static void put_one_of(Writer *writer, Strings names)
+{
+    put_text(&writer->line, pick(writer, names.items, names.count));
+    if (writer->rich && one_in(writer->dice, 12) && writer->delays++ < 2)
+        put_format(&writer->line, "'delayed(%d)", roll(writer->dice, 3));
+}
+
 static void put_name(Writer *writer, Type type)
 {
-    put_text(&writer->line, pick(writer, writer->names[type].items, writer->names[type].count));
+    put_one_of(writer, writer->names[type]);
 }
 
 /* Halves are exact and meet thresholds; tenths and sevenths bring rounding. */
@@ -41,7 +51,10 @@ static void put_constant(Writer *writer)
 
 static void put_ternary(Writer *writer, int depth);
 
-/* Writes a pattern, in which $R, $B and $T stand for expressions and $K for a constant. */
+static void put_whole(Writer *writer, int depth);
+
+/* Writes a pattern, in which $R, $B, $T and the whole $W stand for expressions, $I for an index,
+ * $N for a real's name and $K for a constant. */
 static void put_pattern(Writer *writer, const char *pattern, int depth)
 {
     for (const char *c = pattern; *c; c++) {
@@ -53,6 +66,12 @@ static void put_pattern(Writer *writer, const char *pattern, int depth)
             put_bool(writer, depth);
         else if (*c == 'T')
             put_ternary(writer, depth);
+        else if (*c == 'W')
+            put_whole(writer, depth);
+        else if (*c == 'I')
+            put_one_of(writer, writer->indices);
+        else if (*c == 'N')
+            put_name(writer, TYPE_REAL);
         else
             put_constant(writer);
     }
@@ -64,6 +83,22 @@ static void put_ternary(Writer *writer, int depth)
                                         "($B | $T)", "TERNARY($B)", "($T | UNKNOWN)"};
     if (depth == 0 || one_in(writer->dice, 3))
         put_name(writer, TYPE_TERNARY);
+    else
+        put_pattern(writer, pick(writer, forms, COUNT_OF(forms)), depth - 1);
+}
+
+static void put_whole(Writer *writer, int depth)
+{
+    static const char *const forms[] = {"($W - $I)",
+                                        "($W + $B)",
+                                        "(2*$I - 3)",
+                                        "abs($W)",
+                                        "min($W, 2)",
+                                        "steps($I)",
+                                        "{ IF $B THEN $W ELSE 1 }",
+                                        "($I*$I)"};
+    if (depth == 0 || one_in(writer->dice, 2) || writer->pieces++ >= MOST_PIECES)
+        put_one_of(writer, writer->integers);
     else
         put_pattern(writer, pick(writer, forms, COUNT_OF(forms)), depth - 1);
 }
@@ -82,8 +117,14 @@ static void put_bool(Writer *writer, int depth)
     static const char *const forms[] = {
         "~$B",         "($B & $B)",  "($B | $B)",      "($B -> $B)",     "($B <- $B)",
         "($B <-> $B)", "($B & ~$B)", "($B | $B | $B)", "($B & $B & $B)", "($B <-> $B <-> $B)"};
+    static const char *const counts[][2] = {
+        {"($W", "$K)"}, {"($I", "2)"}, {"($W", "$W)"}, {"($B", "1)"}, {"($B + $B", "$I)"}};
     int choice = roll(writer->dice, 40);
-    if (choice == 0)
+    if (writer->rich && depth > 0 && one_in(writer->dice, 5))
+        put_relation(writer, counts[choice % 5][0], counts[choice % 5][1], depth - 1);
+    else if (writer->rich && depth > 0 && one_in(writer->dice, 20))
+        put_pattern(writer, choice % 2 ? "flags($I)" : "{ IF $B THEN $B ELSE $B }", depth - 1);
+    else if (choice == 0)
         put_text(&writer->line, one_in(writer->dice, 2) ? "TRUE" : "FALSE");
     else if (depth == 0 || choice < 12)
         put_name(writer, TYPE_BOOL);
@@ -100,9 +141,25 @@ static void put_real(Writer *writer, int depth)
     static const char *const forms[] = {"(REAL $B)",   "(REAL $B)",   "abs($R)",
                                         "min($R, $K)", "max($R, $R)", "min([$R, $R, $R])",
                                         "gain($T)"};
+    static const char *const choices[] = {"$B",
+                                          "$W",
+                                          "$B*$N",
+                                          "$W*$N",
+                                          "($R)*$I",
+                                          "pull($I)",
+                                          "pull(4 - $I)*($R)",
+                                          "{ IF $B THEN $R }",
+                                          "{ IF $B THEN $R ELSE IF $B THEN $K ELSE $R }",
+                                          "interp1([-1, 0, 0.5, 2], [1, 0.3, 2, 2], $R)",
+                                          "interp1(linspace(3, -3, 3), pull, $N)",
+                                          "[$N, $K]*inv([2, 1; 0, 4])*[1; norm_1(eye(2))]",
+                                          "gain($T)*$N"};
     for (int terms = 1 + roll(writer->dice, 3); terms > 0; terms--) {
         put_pattern(writer, one_in(writer->dice, 3) ? "" : "$K*", 0);
-        if (depth > 0 && one_in(writer->dice, 4) && writer->pieces++ < MOST_PIECES)
+        if (writer->rich && depth > 0 && one_in(writer->dice, 4) && writer->pieces++ < MOST_PIECES)
+            put_pattern(writer, pick(writer, choices, COUNT_OF(choices) - !writer->ternary),
+                        depth - 1);
+        else if (depth > 0 && one_in(writer->dice, 4) && writer->pieces++ < MOST_PIECES)
             put_pattern(writer, pick(writer, forms, COUNT_OF(forms) - !writer->ternary), depth - 1);
         else
             put_name(writer, TYPE_REAL);
@@ -187,8 +244,14 @@ static void add_definition(Writer *writer)
 
 static void add_update(Writer *writer, Type type, const char *name)
 {
+    static const char *const switched[] = {" - $B*", " - pull($I)*", " + $I*",
+                                           " + { IF $I == 2 & $B THEN 1 ELSE 0.5 }*"};
     if (type == TYPE_REAL && writer->smooth && !one_in(writer->dice, 4))
-        add_statement(writer, "CONTINUOUS", name, "'dot = $R");
+        add_statement(writer, "CONTINUOUS", name,
+                      writer->rich && one_in(writer->dice, 3) && writer->pieces++ < MOST_PIECES
+                          ? arena_printf(writer->arena, "'dot = $R%s%s",
+                                         pick(writer, switched, COUNT_OF(switched)), name)
+                          : "'dot = $R");
     else if (!one_in(writer->dice, 25))
         add_statement(writer, type == TYPE_REAL ? "CONTINUOUS" : "AUTOMATA", name, EQUATIONS[type]);
     while (type == TYPE_REAL && one_in(writer->dice, 5))
@@ -209,13 +272,71 @@ static void add_constraint(Writer *writer)
     add_statement(writer, "MUST", "", pick(writer, forms, COUNT_OF(forms)));
 }
 
+/* The first is an index. A free auxiliary or a state may be among the rest. */
+static void add_integers(Writer *writer)
+{
+    static const char *const bounds[] = {"[1, 3]", "[-2, 1]", "[0, 1]", "[2, 2]", "[-3, 19]"};
+    for (int i = 0, count = 1 + roll(writer->dice, 2); i < count; i++) {
+        const char *name = arena_printf(writer->arena, "n%d", ++writer->serial);
+        int home = roll(writer->dice, 7);
+        put_format(home < 2   ? &writer->states
+                   : home < 6 ? &writer->inputs
+                              : &writer->auxiliaries,
+                   "INT %s %s; ", name, pick(writer, bounds, i ? COUNT_OF(bounds) : 1));
+        PUSH(writer->arena, writer->integers, name);
+        if (i == 0)
+            PUSH(writer->arena, writer->indices, name);
+        if (home < 2)
+            add_statement(writer, "CONTINUOUS", name, " = $W");
+    }
+}
+
+static void define_integer(Writer *writer)
+{
+    const char *name = arena_printf(writer->arena, "n%d", ++writer->serial);
+    int choice = roll(writer->dice, 4);
+    put_format(choice == 0 ? &writer->outputs : &writer->auxiliaries, "INT %s %s; ", name,
+               choice == 1 || choice == 2 ? "[1, 3]" : "");
+    add_statement(writer,
+                  choice == 0   ? "OUTPUT"
+                  : choice == 1 ? "DA"
+                                : "LINEAR",
+                  name,
+                  choice == 1   ? " = { IF $B THEN $I ELSE 2 }"
+                  : choice == 2 ? " = 4 - $I"
+                                : " = $W");
+    PUSH(writer->arena, writer->integers, name);
+    if (choice == 1 || choice == 2)
+        PUSH(writer->arena, writer->indices, name);
+}
+
+/* Inputs that lack bounds: MUST gives them to the first, and compares the second one way only. */
+static void add_open_inputs(Writer *writer)
+{
+    static const char *const limits[] = {"open.a >= -2 & open.a <= 3", "abs(open.a - 1) <= 2",
+                                         "open.a <= $N + 1 & $N - 2*open.a <= 4"};
+    static const char *const uses[] = {"$B -> open.b <= $R", "$B -> open.b < $K",
+                                       "open.b >= $K -> $B", "~(open.b > $N) | open.b + $N <= 1",
+                                       "~(open.b >= 4 & $B)"};
+    put_text(&writer->inputs,
+             "REAL open.a (measured = TRUE), open.b [-inf, 5]; BOOL open.c [0, 1]; ");
+    add_statement(writer, "MUST", "", pick(writer, limits, COUNT_OF(limits)));
+    add_statement(writer, "MUST", "", pick(writer, uses, COUNT_OF(uses)));
+    put_text(&writer->outputs, "REAL open.y; ");
+    add_statement(writer, "OUTPUT", "open.y",
+                  " = { IF open.a >= $K & open.c THEN open.a ELSE $N }");
+}
+
 static const char *assemble(Writer *writer)
 {
     Buffer out = {.arena = writer->arena};
     put_format(&out, "SYSTEM made { INTERFACE {\nSTATE { %s}\nINPUT { %s}\nOUTPUT { %s}\n",
                buffer_text(&writer->states), buffer_text(&writer->inputs),
                buffer_text(&writer->outputs));
-    put_text(&out, "PARAMETER { REAL MLD_Ts = 0.1; REAL gain(TERNARY) = [0.3; -2; 1]; } }\n");
+    put_text(
+        &out,
+        "PARAMETER { REAL MLD_Ts = 0.1; REAL gain(TERNARY) = [0.3; -2; 1];\n"
+        "REAL pull = [2, 0.7, 1.5], steps = [3, -1, 0]; BOOL flags = [TRUE, FALSE, TRUE]; } }\n");
     put_format(&out, "IMPLEMENTATION {\nAUX { %s}\n", buffer_text(&writer->auxiliaries));
     const char **statements = writer->statements.items;
     for (int left = writer->statements.count; left > 0; left--) {
@@ -234,6 +355,7 @@ const char *generate_scalar(Arena *arena, Dice *dice)
         arena, dice, .states = empty, .inputs = empty, .outputs = empty, .auxiliaries = empty};
     writer.ternary = one_in(dice, 3);
     writer.smooth = one_in(dice, 3);
+    bool rich = one_in(dice, 2);
     Strings states[3] = {{0}};
     for (int i = 0, count = 3 + roll(dice, 4); i < count; i++) {
         Type type = i < 2 + writer.ternary ? (Type)i : random_type(&writer);
@@ -248,8 +370,13 @@ const char *generate_scalar(Arena *arena, Dice *dice)
         put_format(&writer.states, "REAL %s [-2, 2]; ", integral);
         PUSH(arena, writer.names[TYPE_REAL], integral);
     }
+    writer.rich = rich;
+    if (rich)
+        add_integers(&writer);
     for (int count = roll(dice, 8); count > 0; count--)
-        add_definition(&writer);
+        (rich && one_in(dice, 6) ? define_integer : add_definition)(&writer);
+    if (rich && one_in(dice, 4))
+        add_open_inputs(&writer);
     for (int type = 0; type < 3; type++)
         for (int i = 0; i < states[type].count; i++)
             add_update(&writer, (Type)type, states[type].items[i]);

@@ -5,7 +5,7 @@
 #include "base/buffer.h"
 #include "dice.h"
 
-/* From all sections, with ternary logic and continuous time in some. */
+/* From all sections, with ternary logic, continuous time, INTs, choices and delays in some. */
 const char *generate_scalar(Arena *arena, Dice *dice);
 
 /* One model written twice, with the same variables in the same order. */

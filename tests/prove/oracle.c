@@ -44,6 +44,7 @@ double *random_point(Arena *arena, Dice *dice, const Model *model)
         double max = fmin(variable->bounds.max.value, 50);
         int steps = variable->type == TYPE_REAL ? cells : variable->type == TYPE_BOOL ? 1 : 2;
         point[id] = min + (max - min) * roll(dice, steps + 1) / steps;
+        point[id] = variable->whole ? round(point[id]) : point[id];
     }
     return point;
 }
@@ -132,7 +133,9 @@ Agreement compare_at(Arena *arena, const Model *model, const Mld *mld, const dou
     Lp lp = pose(arena, model, mld, values, next);
     for (int side = 0; side < 2; side++) {
         LpResult result = lp_solve(&lp, (LpOptions){0});
-        if (result.status == LP_FAILED)
+        /* GLPK's tolerance, times a coefficient, can step over a band. */
+        if (result.status == LP_FAILED ||
+            (result.status == LP_OPTIMAL && lp_violation(&lp, result.point) > 1e-8))
             return POINT_UNJUDGED;
         if (result.status == LP_INFEASIBLE && faults.violated < 0 &&
             admits_plainly(arena, mld, &lp, values))

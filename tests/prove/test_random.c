@@ -15,7 +15,7 @@
 enum { USUAL_MODELS = 400, POINTS = 8 };
 
 typedef struct {
-    int models, twins, ternary, tight;
+    int models, twins, ternary, whole, switched, tight;
     int points[POINT_DIFFERENT + 1];
     int refuted, harmless, open; /* mutants */
 } Tally;
@@ -82,7 +82,7 @@ static void compare_with_check(Trial *trial, const Model *model, Reply survey, c
 }
 
 /* The rows are those of the model or of its twin. A mutant of them that differs at one of the
- * points must be refuted. */
+ * points must not be proved. */
 static void compare_points(Trial *trial, const Model *model, Compiled rows)
 {
     Arena *arena = trial->arena;
@@ -108,9 +108,9 @@ static void compare_points(Trial *trial, const Model *model, Compiled rows)
         trial->tally->points[agreement]++;
         if (agreement == POINT_SAME_STEP)
             compare_with_check(trial, model, survey, point);
-        if (verdict.outcome != OUTCOME_REFUTED)
+        if (verdict.outcome == OUTCOME_DONE)
             require(trial, compare_at(arena, model, mutant, point) != POINT_DIFFERENT,
-                    "a harmful mutant is not refuted",
+                    "a harmful mutant is proved",
                     arena_printf(arena, "%s\n%s", where, verdict.text));
     }
 }
@@ -131,8 +131,10 @@ static void try_seed(int seed, Tally *tally)
     } else {
         Compiled compiled = compile_and_prove(&trial, generate_scalar(trial.arena, &trial.dice));
         compare_points(&trial, compiled.model, compiled);
+        tally->switched += compiled.model->circuits.count > 0;
     }
     tally->models++;
+    tally->whole += strstr(trial.text, "INT n") != NULL;
     tally->tight += trial.options.tight;
     tally->ternary += strstr(trial.text, "TERNARY t") != NULL;
     arena_free(trial.arena);
@@ -152,19 +154,21 @@ static void random_models_agree(void **state)
     int count = setting("MLDC_MODELS", USUAL_MODELS);
     for (int seed = first; seed < first + count; seed++)
         try_seed(seed, &tally);
-    print_message("%d models proved: %d pairs of twins, %d with ternary logic, %d tight\n"
+    print_message("%d models proved: %d pairs of twins, %d with ternary logic, %d with INTs, %d "
+                  "with modes, %d tight\n"
                   "points: %d with the same step, %d with none, %d not judged\n"
                   "mutants: %d refuted, %d proved, %d undecided\n",
-                  tally.models, tally.twins, tally.ternary, tally.tight,
-                  tally.points[POINT_SAME_STEP], tally.points[POINT_NO_STEP],
+                  tally.models, tally.twins, tally.ternary, tally.whole, tally.switched,
+                  tally.tight, tally.points[POINT_SAME_STEP], tally.points[POINT_NO_STEP],
                   tally.points[POINT_UNJUDGED], tally.refuted, tally.harmless, tally.open);
     if (count < USUAL_MODELS)
         return;
     /* The models must not have become too empty to show anything. */
     assert_true(tally.points[POINT_SAME_STEP] > count * POINTS / 2);
     assert_true(tally.points[POINT_NO_STEP] > count * POINTS / 20);
-    assert_true(tally.refuted > count / 2);
+    assert_true(tally.refuted > count / 2 && tally.open <= count / 100);
     assert_true(tally.twins > count / 10 && tally.ternary > count / 4);
+    assert_true(tally.whole > count / 4 && tally.switched > count / 40);
 }
 
 int main(void)

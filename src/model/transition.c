@@ -6,7 +6,7 @@
  * In a stiff system the fast mode makes h so short that a slow one's entry of phi rounds to 1. So
  * each diagonal entry's excess over 1 is carried along too, as expm1 does.
  */
-#include "unroll/transition.h"
+#include "model/transition.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* The exact step of x' = A x + b, with b held: x(T) = phi x(0) + gamma b. */
-#ifndef MLDC_UNROLL_TRANSITION_H
-#define MLDC_UNROLL_TRANSITION_H
+#ifndef MLDC_MODEL_TRANSITION_H
+#define MLDC_MODEL_TRANSITION_H
 
 #include "base/arena.h"
 
