@@ -11,7 +11,10 @@
 
 static const char TYPES[] =
     "typedef enum {\n"
-    "    $OK,\n"
+    "    $NO_FAULT,\n"
+    "#ifndef $OK\n"
+    "    $OK = $NO_FAULT,\n"
+    "#endif\n"
     "    $ILLEGAL_VALUE, /* not finite, or no BOOL or TERNARY value; nothing was computed */\n"
     "    $OUT_OF_BOUNDS, /* the step was computed all the same */\n"
     "    $MUST_VIOLATED  /* likewise */\n"
@@ -55,18 +58,24 @@ static const char HELPERS[] =
     "{\n    return @size(a) < 2e9 && a == (double)(long)a;\n}\n\n"
     "static inline int @same(double a, double b)\n"
     "{\n    return a == b;\n}\n\n"
+    "/* What rounding may do to terms of this total size, where a double has only 32 bits. */\n"
+    "static inline double @noise(double size)\n"
+    "{\n    return DBL_MANT_DIG < 53 && @is_finite(size) ? 4 * DBL_EPSILON * size : 0;\n}\n\n"
     "/* a - b, or 0 when that is rounding error, far inside the threshold's band. */\n"
     "static inline double @gap(double a, double b, double band)\n"
     "{\n"
-    "    double size = @size(a - b);\n"
-    "    return size <= band / 10 && size <= band / 1000 + 1e-9 * (@size(a) + @size(b)) ? 0 : a "
-    "- b;\n"
+    "    double size = @size(a - b), sides = @size(a) + @size(b);\n"
+    "    return size <= band / 10 && size <= band / 1000 + 1e-9 * sides + @noise(sides) ? 0 : a - "
+    "b;\n"
     "}\n\n"
     "static inline int @at_most(double a, double b)\n"
-    "{\n    return a - b <= 1e-9 * (1 + 2 * (@size(a) < @size(b) ? @size(a) : @size(b)));\n}\n\n"
+    "{\n"
+    "    double sides = 2 * (@size(a) < @size(b) ? @size(a) : @size(b));\n"
+    "    return a - b <= 1e-9 * (1 + sides) + @noise(sides);\n"
+    "}\n\n"
     "static inline void @report(@result *result, @fault fault, int line, const char *message)\n"
     "{\n"
-    "    if (result->fault == $OK) {\n"
+    "    if (result->fault == $NO_FAULT) {\n"
     "        result->fault = fault;\n"
     "        result->line = line;\n"
     "        result->message = message;\n"
@@ -115,6 +124,7 @@ static const Dialect C99 = {.indent = "    ",
                             .negation = "!",
                             .declare = "const double ",
                             .temporary = "t%d",
+                            .may_be_narrow = true,
                             .comment = comment,
                             .choose = choose,
                             .require = require};
@@ -203,10 +213,10 @@ static void put_vector_step(Header *header)
                      "empty one may be null. */\n"
                      "static inline @result @step_vectors(const double *x, const double *u,\n"
                      "    double *xn, double *d, double *z, double *y)\n{\n"
-                     "    @result result = {$OK, 0, \"\"};\n"
+                     "    @result result = {$NO_FAULT, 0, \"\"};\n"
                      "    (void)x, (void)u, (void)xn, (void)d, (void)z, (void)y;\n");
     put_value_checks(&writer);
-    put_code(header, "    if (result.fault != $OK)\n        return result;\n\n");
+    put_code(header, "    if (result.fault != $NO_FAULT)\n        return result;\n\n");
     put_step(&writer);
     put_text(header->out, "    return result;\n}\n");
 }
@@ -222,6 +232,12 @@ bool emit_c(Buffer *out, const Mld *mld, const char *name)
         arena_printf(arena, "%s_", identifier_from(arena, name ? name : model->name));
     Header header = {
         out, arena, mld, lower, upper_case(arena, lower), {.model = model, .c_literals = true}};
+    if (strlen(lower) == 2 && strchr("RWX", *header.upper)) {
+        report_warning(model->diagnostics, NO_SPAN, "<unistd.h> gives %sOK another meaning",
+                       header.upper);
+        report_hint(model->diagnostics, "test for %sNO_FAULT, or give the header a longer name",
+                    header.upper);
+    }
     put_format(out, "/* The MLD form of %s, written by mldc.\n", model->name);
     put_code(&header, " *\n"
                       " *     x+ = A x + B1 u + B2 d + B3 z + B5\n"

@@ -3,6 +3,8 @@
  * MLD's vectors have its two binaries. */
 #include "emit/c_text.h"
 
+#include <string.h>
+
 #include "emit/names.h"
 
 /* The keywords of C and C++, and the macros without arguments that a program is likely to have. */
@@ -14,6 +16,8 @@ static const char RESERVED[] =
     "concept const_cast decltype delete dynamic_cast explicit export friend mutable namespace new "
     "noexcept not not_eq operator or or_eq private protected public reinterpret_cast requires "
     "static_cast template this throw try typeid typename using virtual wchar_t xor xor_eq "
+    "char8_t char16_t char32_t co_await co_return co_yield consteval constinit contract_assert "
+    "math_errhandling L_tmpnam P_tmpdir "
     "NULL EOF BUFSIZ NAN INFINITY HUGE_VAL M_E M_PI EDOM ERANGE RAND_MAX errno stdin stdout stderr "
     "complex imaginary noreturn linux unix i386 DECIMAL_DIG FLT_RADIX FLT_ROUNDS FLT_EVAL_METHOD";
 
@@ -91,7 +95,7 @@ static void put_to_vector(const Header *header, const Structure *structure)
     const char *lower = header->lower, *upper = header->upper;
     put_format(out,
                "\nstatic inline %sresult %s%s_to_vector(const %s%s *from, double *to)\n{\n"
-               "    %sresult result = {%sOK, 0, \"\"};\n    (void)from, (void)to;\n",
+               "    %sresult result = {%sNO_FAULT, 0, \"\"};\n    (void)from, (void)to;\n",
                lower, lower, structure->name, lower, structure->name, lower, upper);
     for (int i = 0; i < structure->members.count; i++) {
         const Member *member = &structure->members.items[i];
@@ -164,9 +168,9 @@ static const char STEP[] =
     "    double x[$NX + 1] = {0}, u[$NU + 1] = {0}, xn[$NX + 1] = {0};\n"
     "    double d[$ND + 1] = {0}, z[$NZ + 1] = {0}, y[$NY + 1] = {0};\n"
     "    @result result = @state_to_vector(state, x);\n"
-    "    if (result.fault == $OK)\n"
+    "    if (result.fault == $NO_FAULT)\n"
     "        result = @input_to_vector(input, u);\n"
-    "    if (result.fault == $OK)\n"
+    "    if (result.fault == $NO_FAULT)\n"
     "        result = @step_vectors(x, u, xn, d, z, y);\n"
     "    if (result.fault != $ILLEGAL_VALUE && next)\n"
     "        @state_from_vector(xn, next);\n"
@@ -175,11 +179,40 @@ static const char STEP[] =
     "    return result;\n"
     "}\n";
 
+/* A name in capitals may be anyone's macro, as I is in <complex.h>. Only in a program that has the
+ * macro does the member get another name. */
+static Strings put_macro_guards(const Header *header, const Structure *structures, int count)
+{
+    Table taken = {.arena = header->arena};
+    Strings guarded = {0};
+    for (int i = 0; i < count; i++) {
+        for (int k = 0; k < structures[i].members.count; k++) {
+            const Member *member = &structures[i].members.items[k];
+            table_put_name(&taken, member->name, 0);
+            if (strcmp(member->name, member->variable->name) == 0 &&
+                !strpbrk(member->name, "abcdefghijklmnopqrstuvwxyz"))
+                PUSH(header->arena, guarded, member->name);
+        }
+    }
+    for (int i = 0; i < guarded.count; i++) {
+        const char *name = guarded.items[i];
+        const char *other = name;
+        while (table_find_name(&taken, other) >= 0)
+            other = arena_printf(header->arena, "%s_", other);
+        table_put_name(&taken, other, 0);
+        put_format(header->out,
+                   "\n#ifdef %s\n#pragma push_macro(\"%s\")\n#undef %s\n#define %s %s\n#endif\n",
+                   name, name, name, name, other);
+    }
+    return guarded;
+}
+
 void put_named_interface(Header *header)
 {
     Structure structures[] = {structure_of(header, BLOCK_X, "state"),
                               structure_of(header, BLOCK_U, "input"),
                               structure_of(header, BLOCK_Y, "output")};
+    Strings guarded = put_macro_guards(header, structures, COUNT_OF(structures));
     for (int i = 0; i < COUNT_OF(structures); i++) {
         put_typedef(header, &structures[i]);
         put_to_vector(header, &structures[i]);
@@ -187,4 +220,7 @@ void put_named_interface(Header *header)
     }
     put_start(header, &structures[0]);
     put_code(header, STEP);
+    for (int i = 0; i < guarded.count; i++)
+        put_format(header->out, "\n#ifdef %s\n#pragma pop_macro(\"%s\")\n#endif\n",
+                   guarded.items[i], guarded.items[i]);
 }

@@ -4,6 +4,39 @@
 
 #include <string.h>
 
+enum { LONGEST_FIELD = 63 };
+
+bool is_field_path(const char *name)
+{
+    for (size_t length = 0; *name; name += length + (name[length] == '.')) {
+        length = strcspn(name, ".");
+        if (*name == '_' || strcspn(name, ".(") > LONGEST_FIELD)
+            return false;
+    }
+    return true;
+}
+
+bool parameters_are_fields(const Model *model)
+{
+    int errors = model->diagnostics->errors;
+    for (int i = 0; i < model->parameters.count; i++) {
+        const Parameter *parameter = &model->parameters.items[i];
+        bool read = parameter->has_value ? model->options->parametric
+                                         : parameter->first_use || model->options->matlab_symbolic;
+        if (!read || is_field_path(parameter->name))
+            continue;
+        report_error(model->diagnostics, parameter->declaration,
+                     "MATLAB cannot hold the symbolic parameter '%s' in params", parameter->name);
+        report_hint(
+            model->diagnostics,
+            "a field's name starts with a letter and has at most %d characters; rename it, or %s",
+            LONGEST_FIELD, parameter->has_value ? "leave out -p" : "give it a value");
+    }
+    return model->diagnostics->errors == errors;
+}
+
+#define MISSING "\n  error('error: symbolic parameter %s not defined in params structure');\nend\n"
+
 /* The Hybrid Toolbox learns which parameters to pass from these words: the fifth after
  * `~isfield(params,` is the name. MPT3 takes the one quoted word on that line. A module's
  * parameter takes a test for each part of its path; an array of instances is a struct array. */
@@ -12,15 +45,11 @@ static void check_presence(Buffer *out, const char *name)
     for (const char *part = name; *part;) {
         int length = (int)strcspn(part, "."), done = (int)(part - name);
         int word = (int)strcspn(part, ".(");
-        put_format(out, "if ~isfield(params%s%.*s, '%.*s')", done ? "." : "", done ? done - 1 : 0,
-                   name, word, part);
+        put_format(out, "if ~isfield(params%s%.*s, '%.*s')" MISSING, done ? "." : "",
+                   done ? done - 1 : 0, name, word, part, name);
         if (word < length)
-            put_format(out, " || numel(params.%.*s) < %.*s", done + word, name, length - word,
-                       part + word);
-        put_format(out,
-                   "\n  error('error: symbolic parameter %s not defined in params structure');\n"
-                   "end\n",
-                   name);
+            put_format(out, "if " CALL(numel) "params.%.*s) < %.*s" MISSING, done + word, name,
+                       length - word, part + word, name);
         part += length + (part[length] == '.');
     }
 }
@@ -29,14 +58,14 @@ static void check_presence(Buffer *out, const char *name)
 static void check_value(Buffer *out, const Parameter *parameter, const char *field)
 {
     int rows = parameter->rows, columns = parameter->columns;
-    put_format(out, "if ~isa(%s, 'double') || ~isreal(%s) || ~all(isfinite(%s(:))) || ", field,
-               field, field);
+    put_format(out, "if ~isa(%s, 'double') || ~isreal(%s) || ~" CALL(all) "isfinite(%s(:))) || ",
+               field, field, field);
     if (rows == 1 || columns == 1)
-        put_format(out, "...\n    ~isvector(%s) || numel(%s) ~= %d\n", field, field,
+        put_format(out, "...\n    ~isvector(%s) || " CALL(numel) "%s) ~= %d\n", field, field,
                    rows * columns);
     else
-        put_format(out, "...\n    ~isequal(size(%s), [%d, %d])\n", field, rows, columns);
-    put_format(out, "  error('error: %s must be ", field);
+        put_format(out, "...\n    ~isequal(" CALL(size) "%s), [%d, %d])\n", field, rows, columns);
+    put_format(out, "  " CALL(error) "'error: %s must be ", field);
     if (rows == 1 && columns == 1)
         put_text(out, "a finite real number");
     else
@@ -78,8 +107,9 @@ static void check_variable_bounds(Script *script)
         put_coef(&script->formulas, script->out, variable->bounds.min, LEVEL_SUM);
         put_text(script->out, " <= ");
         put_coef(&script->formulas, script->out, variable->bounds.max, LEVEL_SUM);
-        put_text(script->out, ")\n  error('error: with these parameters the lower bound of %s "
-                              "is above its upper bound', ");
+        put_text(script->out,
+                 ")\n  " CALL(error) "'error: with these parameters the lower bound of %s "
+                                     "is above its upper bound', ");
         put_matlab_string(script->out, variable->name);
         put_text(script->out, ");\nend\n");
     }
@@ -92,11 +122,14 @@ static void check_inside(Script *script, const char *value, const char *name, Ra
     put_coef(&script->formulas, &limits[0], bounds.min, LEVEL_SUM);
     put_coef(&script->formulas, &limits[1], bounds.max, LEVEL_SUM);
     const char *min = buffer_text(&limits[0]), *max = buffer_text(&limits[1]);
-    put_format(script->out,
-               "if ~all(%s <= %s & %s <= %s)\n"
-               "  error('error: parameter %s is outside its bounds [%%g, %%g]', %s, %s);\n"
-               "end\n",
-               min, value, value, max, name, min, max);
+    put_format(
+        script->out,
+        "if ~" CALL(
+            all) "%s <= %s & %s <= %s)\n"
+                 "  " CALL(
+                     error) "'error: parameter %s is outside its bounds [%%g, %%g]', %s, %s);\n"
+                            "end\n",
+        min, value, value, max, name, min, max);
 }
 
 static void check_parameter_bounds(Script *script, int number)

@@ -164,8 +164,9 @@ static void put_operation(Formulas *formulas, Buffer *out, const Symbol *symbol)
         put_char(out, '-');
         put_ready(formulas, out, symbol->left, LEVEL_ATOM);
     } else if (level == LEVEL_ATOM) {
+        put_text(out, formulas->spelling.by_feval ? "feval('" : "");
         put_text(out, op_name(symbol->op));
-        put_char(out, '(');
+        put_text(out, formulas->spelling.by_feval ? "', " : "(");
         put_ready(formulas, out, symbol->left, LEVEL_SUM);
         if (operand_count(symbol) == 2) {
             put_text(out, ", ");

@@ -14,6 +14,7 @@ typedef struct {
     const char *const *parameters; /* by parameter */
     const char *declare;           /* starts the line of a definition */
     const char *before, *after;    /* a name is its number between these */
+    bool by_feval;                 /* see CALL in script.h */
 } Spelling;
 
 typedef struct {

@@ -70,7 +70,8 @@ static void put_pieces(Script *script, Arena *arena, const MatrixKind *kind, Buf
     if (pieces.length)
         put_format(joins, "S.%s = [[%s]];\n", kind->name, buffer_text(&pieces));
     else
-        put_format(joins, "S.%s = zeros(%d, %d);\n", kind->name, whole.rows, whole.columns);
+        put_format(joins, "S.%s = " CALL(zeros) "%d, %d);\n", kind->name, whole.rows,
+                   whole.columns);
 }
 
 static bool is_written(const Script *script, const MatrixKind *kind)
@@ -117,11 +118,11 @@ static void put_bounds(Script *script, BlockName name, bool upper)
 static void check_results(Script *script)
 {
     static const char *const refusal =
-        "\n  clear S;\n  error('error: with these parameters %s is not real%s');\nend\n";
+        "\n  clear S;\n  " CALL(error) "'error: with these parameters %s is not real%s');\nend\n";
     for (const MatrixKind *kind = MATRIX_KINDS; kind < MATRIX_KINDS + MATRIX_COUNT; kind++) {
         if (!is_written(script, kind))
             continue;
-        put_format(script->out, "if ~isreal(S.%s) || ~all(isfinite(S.%s(:)))", kind->name,
+        put_format(script->out, "if ~isreal(S.%s) || ~" CALL(all) "isfinite(S.%s(:)))", kind->name,
                    kind->name);
         put_format(script->out, refusal, kind->name, " and finite");
     }
@@ -133,6 +134,8 @@ bool emit_matlab(Buffer *out, const Mld *mld, const char *name)
 {
     static const BlockName bounded[] = {BLOCK_U, BLOCK_X, BLOCK_Y, BLOCK_D, BLOCK_Z};
     (void)name;
+    if (!parameters_are_fields(mld->model))
+        return false;
     const Options *options = mld->model->options;
     bool direct = options->constants == CONSTANTS_DIRECT;
     put_format(out,
@@ -142,13 +145,16 @@ bool emit_matlab(Buffer *out, const Mld *mld, const char *name)
                "%%   E2 d + E3 z <= E1 u + E4 x + E5\n\n",
                mld->model->name, direct ? " + B5" : "", direct ? " + D5" : "");
     Script *script = script_open(out, mld, "S.formula", options->matlab_symbolic);
-    put_text(out, "S = struct();\n");
+    put_text(out, "S = feval('struct');\n");
 
     put_text(script->out, "S.name = ");
     put_matlab_string(script->out, mld->model->name);
+    /* MPT3 takes version 2 to mean that it can find each branch by its row's place, and would make
+     * a wrong piecewise affine system of the tight rows. It refuses a lower one. */
     put_format(script->out,
-               ";\nS.MLDisvalid = 1;\nS.MLDstructver = 2;\nS.MLDsymtable = %d;\n"
+               ";\nS.MLDisvalid = 1;\nS.MLDstructver = %s\nS.MLDsymtable = %d;\n"
                "S.MLDrowinfo = %d;\n\n",
+               options->tight ? "1; % so that toPWA stops: it needs --form=classic" : "2;",
                !options->no_symbol_table, !options->no_row_info);
     put_matrices(script);
     if (!options->no_row_info)

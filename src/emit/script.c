@@ -55,14 +55,14 @@ static void put_triplets(Script *script, Buffer *out, const char *target, const 
         put_text(out, ", ");
         put_coef(&script->formulas, out, triplet->value, LEVEL_SUM);
     }
-    put_format(out, "];\n%s = full(sparse(%s(:, 1), %s(:, 2), %s(:, 3), %d, %d));\n", target,
-               target, target, target, matrix->rows, matrix->columns);
+    put_format(out, "];\n%s = " CALL(full) CALL(sparse) "%s(:, 1), %s(:, 2), %s(:, 3), %d, %d));\n",
+               target, target, target, target, matrix->rows, matrix->columns);
 }
 
 /* sparse() takes no sym, and in Octave nor does a literal in which some row has none. */
 static void put_entries(Script *script, Buffer *out, const char *target, const Matrix *matrix)
 {
-    put_format(out, " = sym(zeros(%d, %d));\n", matrix->rows, matrix->columns);
+    put_format(out, " = sym(" CALL(zeros) "%d, %d));\n", matrix->rows, matrix->columns);
     for (int i = 0; i < matrix->triplets.count; i++) {
         const Triplet *triplet = &matrix->triplets.items[i];
         put_format(out, "%s(%d, %d) = ", target, triplet->row + 1, triplet->column + 1);
@@ -85,7 +85,7 @@ void put_matlab_matrix(Script *script, Buffer *out, const char *target, const Ma
     long size = (long)matrix->rows * matrix->columns, count = matrix->triplets.count;
     put_text(out, target);
     if (count == 0 && size != 1)
-        put_format(out, " = zeros(%d, %d);\n", matrix->rows, matrix->columns);
+        put_format(out, " = " CALL(zeros) "%d, %d);\n", matrix->rows, matrix->columns);
     else if (script->symbolic && size > 1 && has_symbol(matrix))
         put_entries(script, out, target, matrix);
     else if (matrix->columns <= DENSE_COLUMNS &&
@@ -149,7 +149,7 @@ Script *script_open(Buffer *file, const Mld *mld, const char *store, bool symbol
     const char **fields = NEW_ARRAY(arena, const char *, model->parameters.count);
     for (int i = 0; i < model->parameters.count; i++)
         fields[i] = arena_printf(arena, "params.%s", model->parameters.items[i].name);
-    Spelling spelling = {fields, "", arena_printf(arena, "%s{", store), "}"};
+    Spelling spelling = {fields, "", arena_printf(arena, "%s{", store), "}", true};
 
     Script *script = NEW(arena, Script);
     *script = (Script){.arena = arena,
@@ -180,7 +180,8 @@ void script_close(Script *script)
         if (script_checks(script))
             check_ranges(script);
         if (script->formulas.count > 0)
-            put_format(script->file, "%s = cell(1, %d);\n", script->store, script->formulas.count);
+            put_format(script->file, "%s = " CALL(cell) "1, %d);\n", script->store,
+                       script->formulas.count);
         put_text(script->file, buffer_text(&script->formulas.definitions));
         put_text(script->file, buffer_text(&checks));
         put_text(script->file, buffer_text(body));

@@ -6,6 +6,10 @@
 #include "emit/catalog.h"
 #include "emit/coefficients.h"
 
+/* Opens a call. The script runs among its caller's variables, and one named cell or size would hide
+ * that function. */
+#define CALL(function) "feval('" #function "', "
+
 typedef struct {
     Arena *arena; /* scratch */
     const Mld *mld;
@@ -35,6 +39,9 @@ void put_matlab_matrix(Script *script, Buffer *out, const char *target, const Ma
 /* The value of a parameter that has one. */
 Matrix parameter_matrix(Arena *arena, const Parameter *parameter);
 
+/* Reports each parameter that the file would read under a name that no field can have. */
+bool parameters_are_fields(const Model *model);
+bool is_field_path(const char *name);
 /* That `params` has each symbolic parameter that the model uses, in the right shape. */
 void check_parameters(Script *script);
 /* That parameters lie in their bounds, and give no variable reversed ones. */

@@ -53,7 +53,8 @@ static const char HELPERS[] =
 static const char RESERVED[] =
     "is_finite is_binary same gap at_most checked x u params xn d z y t formula choice found "
     "failure failures any bitget isempty rethrow "
-    "abs all ceil cell cos double error exist exp floor full isa isequal isfield isfinite isreal "
+    "abs all ceil cell cos double error exist exp feval floor full isa isequal isfield isfinite "
+    "isreal "
     "isvector log log10 log2 max min nargin numel round sin size sparse sqrt tan zeros "
     "is_whole acos asin atan atan2 mod sign tanh "
     "break case catch classdef continue else elseif end for function global if otherwise parfor "
@@ -136,7 +137,8 @@ static void put_search(StepWriter *writer)
 bool emit_simulator(Buffer *out, const Mld *mld, const char *name)
 {
     Ints choices = {0};
-    if (!step_is_explicit(mld, "the simulator", MOST_CHOICES, &choices))
+    if (!parameters_are_fields(mld->model) ||
+        !step_is_explicit(mld, "the simulator", MOST_CHOICES, &choices))
         return false;
     const Block *blocks = mld->blocks;
     put_head(out, mld, name);

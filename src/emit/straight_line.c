@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-enum { LONGEST_EXPRESSION = 80 };
+enum { LONGEST_EXPRESSION = 80, DEEPEST_SIZE = 4 };
 
 /* One that nothing reads is left out, since no result depends on it. The two halves of a TERNARY
  * go together. */
@@ -135,6 +135,49 @@ static const char *sum_text(StepWriter *writer, const Expr *sum, Side side)
     return text.length ? buffer_text(&text) : "0";
 }
 
+static const char *definition_size(StepWriter *writer, int id, int depth);
+
+/* The total size of a sum's variable terms. */
+static const char *terms_size(StepWriter *writer, const Expr *sum, int depth)
+{
+    if (!writer->texts[sum->id]) {
+        Buffer text = {.arena = arena_of(writer)};
+        for (int i = 0; i < sum->count; i++) {
+            const char *size = definition_size(writer, sum->operands[i]->variable, depth + 1);
+            put_term(writer->formulas, &text, coef_number(fabs(sum->coefs[i].value)), false, size,
+                     i == 0);
+            shorten(writer, &text);
+        }
+        writer->texts[sum->id] = text.length ? buffer_text(&text) : "0";
+    }
+    return writer->texts[sum->id];
+}
+
+/* A real that is a small difference of large terms has their rounding error. */
+static const char *definition_size(StepWriter *writer, int id, int depth)
+{
+    const Model *model = writer->catalog->mld->model;
+    const Variable *variable = &model->variables.items[id];
+    if (variable->type != TYPE_REAL || variable->kind == KIND_STATE || variable->definition < 0 ||
+        depth > DEEPEST_SIZE)
+        return call(writer, "size", variable_text(writer, id), NULL);
+    const Item *item = &model->items.items[variable->definition];
+    const char *size = terms_size(writer, item->value, depth);
+    if (item->kind != ITEM_DA)
+        return arena_printf(arena_of(writer), "(%s)", size);
+    const char *otherwise = item->otherwise ? terms_size(writer, item->otherwise, depth) : "0";
+    return arena_printf(arena_of(writer), "(%s ? %s : %s)",
+                        variable_text(writer, item->condition->variable), size, otherwise);
+}
+
+/* That a <= b, allowing for the noise of terms of this size, if one is given. */
+static const char *at_most(const StepWriter *writer, const char *a, const char *b, const char *size)
+{
+    if (size)
+        b = arena_printf(arena_of(writer), "%s + %s", b, call(writer, "noise", size, NULL));
+    return call(writer, "at_most", a, b);
+}
+
 static const char *comparison_text(StepWriter *writer, const Expr *comparison, bool banded)
 {
     const char *left = sum_text(writer, comparison->operands[0], SIDE_LEFT);
@@ -143,10 +186,12 @@ static const char *comparison_text(StepWriter *writer, const Expr *comparison, b
         return arena_printf(arena_of(writer), "%sgap(%s, %s, %s) %s 0", writer->prefix, left, right,
                             coef_text(writer, comparison->constant),
                             comparison->relation == RELATION_LT ? "<" : "<=");
-    const char *below = call(writer, "at_most", left, right);
+    const char *size =
+        writer->dialect->may_be_narrow ? terms_size(writer, comparison->operands[0], 0) : NULL;
+    const char *below = at_most(writer, left, right, size);
     if (comparison->relation != RELATION_EQ)
         return below;
-    return arena_printf(arena_of(writer), "%s && %s", below, call(writer, "at_most", right, left));
+    return arena_printf(arena_of(writer), "%s && %s", below, at_most(writer, right, left, size));
 }
 
 static const char *logic_text(StepWriter *writer, const Expr *expr);
@@ -203,14 +248,15 @@ static const char *value_text(StepWriter *writer, const Item *item)
     return value->kind == EXPR_SUM ? sum_text(writer, value, SIDE_BOTH) : logic_text(writer, value);
 }
 
-/* That `value` lies in the range; NULL when it must. */
-static const char *range_text(const StepWriter *writer, const char *value, Range range)
+/* That `value` lies in the range, which has an end. */
+static const char *range_text(const StepWriter *writer, const char *value, Range range,
+                              const char *size)
 {
     const char *above = NULL, *below = NULL;
     if (coef_is_finite(range.min))
-        above = call(writer, "at_most", coef_text(writer, range.min), value);
+        above = at_most(writer, coef_text(writer, range.min), value, size);
     if (coef_is_finite(range.max))
-        below = call(writer, "at_most", value, coef_text(writer, range.max));
+        below = at_most(writer, value, coef_text(writer, range.max), size);
     if (above && below)
         return arena_printf(arena_of(writer), "%s && %s", above, below);
     return above ? above : below;
@@ -224,15 +270,19 @@ static void require_of(const StepWriter *writer, const Variable *variable, const
     writer->dialect->require(writer, condition, fault, span_line(variable->declaration), message);
 }
 
-static void check_bounds(const StepWriter *writer, BlockName name)
+static void check_bounds(StepWriter *writer, BlockName name)
 {
     const Mld *mld = writer->catalog->mld;
     for (int i = 0; i < mld->blocks[name].reals; i++) {
         int column = mld->blocks[name].first + i;
         const Variable *variable = variable_at(mld, column);
-        const char *inside = range_text(writer, entry_of(writer, column, false), variable->bounds);
-        if (inside)
-            require_of(writer, variable, inside, FAULT_OUT_OF_BOUNDS, "is out of bounds");
+        if (!coef_is_finite(variable->bounds.min) && !coef_is_finite(variable->bounds.max))
+            continue;
+        bool noisy = writer->dialect->may_be_narrow && name >= BLOCK_Z;
+        const char *inside =
+            range_text(writer, entry_of(writer, column, false), variable->bounds,
+                       noisy ? definition_size(writer, mld->variable[column], 0) : NULL);
+        require_of(writer, variable, inside, FAULT_OUT_OF_BOUNDS, "is out of bounds");
     }
 }
 

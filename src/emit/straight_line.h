@@ -7,6 +7,7 @@
  *     same(a, b)        two truth values are equal
  *     gap(a, b, eps)    a - b, or 0 when that is rounding error far inside the band
  *     at_most(a, b)     a <= b, but for rounding error
+ *     size(a), noise(s) |a|, and the rounding of terms of total size s; only with may_be_narrow
  */
 #ifndef MLDC_EMIT_STRAIGHT_LINE_H
 #define MLDC_EMIT_STRAIGHT_LINE_H
@@ -26,6 +27,7 @@ typedef struct {
     const char *negation;  /* the sign */
     const char *declare;   /* starts the definition of a temporary */
     const char *temporary; /* its name, as a format for its number */
+    bool may_be_narrow;    /* a double may have 32 bits */
     void (*comment)(Buffer *out, const char *text);
     void (*choose)(Buffer *out, const char *target, const char *condition, const char *value,
                    const char *otherwise);

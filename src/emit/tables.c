@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "emit/levels.h"
+
 enum {
     MOST_DEPENDS = 64, /* past this a row lists its own variables, to keep the text linear */
     HUMAN_LENGTH = 200,
@@ -36,7 +38,7 @@ static void open_record(Buffer *out, const char *table, int index)
     put_text(out, table);
     put_char(out, '{');
     put_int(out, index + 1);
-    PUT_LITERAL(out, "} = struct(");
+    PUT_LITERAL(out, "} = " CALL(struct));
 }
 
 typedef struct {
@@ -76,7 +78,9 @@ static void put_human_term(RowWriter *writer, Coef coef, bool negate, const char
 {
     Formulas *formulas = &writer->script->formulas;
     if (coef_stands_alone(formulas, coef)) {
+        formulas->spelling.by_feval = false;
         put_term(formulas, &writer->human, coef, negate, name, first);
+        formulas->spelling.by_feval = true;
         return;
     }
     put_text(&writer->human, first ? "(...)" : " + (...)");
@@ -169,7 +173,7 @@ static void put_row_table(RowWriter *writer, Part part, const char *table)
     Script *script = writer->script;
     Buffer *out = script->out;
     int count = part_size(script->mld, part);
-    put_format(out, "\n%s = cell(1, %d);\n", table, count);
+    put_format(out, "\n%s = " CALL(cell) "1, %d);\n", table, count);
     Origin origin = {0};
     for (int i = 0; i < count; i++) {
         const Row *row = part_row(script->mld, part, i);
@@ -201,43 +205,6 @@ void put_rowinfo(Script *script)
     put_row_table(&writer, PART_UPDATES, "S.rowinfo.state_upd");
     put_row_table(&writer, PART_OUTPUTS, "S.rowinfo.output");
     put_row_table(&writer, PART_CONSTRAINTS, "S.rowinfo.ineq");
-}
-
-/* States and inputs are known before the step, so reading one adds nothing. */
-static void order_target(const Model *model, Reads *reads, const Item *item, int *orders)
-{
-    int highest = 0;
-    reads_clear(reads);
-    reads_add_item(reads, item);
-    for (int i = 0; i < reads->variables.count; i++) {
-        int read = reads->variables.items[i];
-        Kind kind = model->variables.items[read].kind;
-        if (kind == KIND_STATE || kind == KIND_INPUT)
-            continue;
-        if (orders[read] == 0)
-            return;
-        highest = orders[read] > highest ? orders[read] : highest;
-    }
-    orders[item->target] = highest + 1;
-}
-
-/* By variable. As in HYSDEL, 0 marks what takes a solver: a free auxiliary, a variable on a loop,
- * and all that reads them. MPT3 looks for that 0. */
-static int *computable_orders(Arena *arena, const Model *model)
-{
-    int *orders = NEW_ARRAY(arena, int, model->variables.count);
-    Reads reads = {.arena = arena};
-    for (int i = 0; i < model->variables.count; i++) {
-        const Variable *variable = &model->variables.items[i];
-        orders[i] = variable->definition < 0 && variable->kind != KIND_AUX;
-    }
-    for (int i = 0; i < model->order.count; i++)
-        order_target(model, &reads, &model->items.items[model->order.items[i]], orders);
-    for (int i = 0; i < model->items.count; i++) {
-        if (model->items.items[i].kind == ITEM_UPDATE)
-            order_target(model, &reads, &model->items.items[i], orders);
-    }
-    return orders;
 }
 
 static void put_variable(Script *script, int column, const int *orders)
@@ -279,7 +246,8 @@ static void put_parameter(Script *script, int number, int index)
     const char *target = arena_printf(script->arena, "S.symtable{%d}.value", index + 1);
     const char *field = script->formulas.spelling.parameters[number];
     if (!parameter->has_value && !parameter->first_use) {
-        put_format(out, "try\n  %s = %s;\ncatch\n  %s = NaN;\nend\n", target, field, target);
+        put_format(out, "try\n  %s = %s;\ncatch\n  %s = NaN;\nend\n", target,
+                   is_field_path(parameter->name) ? field : "NaN", target);
         return;
     }
     if (!parameter->has_value || script->options->parametric) {
@@ -315,7 +283,7 @@ void put_symtable(Script *script)
     qsort(list, (size_t)count, sizeof *list, by_name);
 
     const int *orders = computable_orders(script->arena, model);
-    put_format(script->out, "\nS.symtable = cell(1, %d);\n", count);
+    put_format(script->out, "\nS.symtable = " CALL(cell) "1, %d);\n", count);
     for (int i = 0; i < count; i++) {
         open_record(script->out, "S.symtable", i);
         PUT_LITERAL(script->out, "'name', ");

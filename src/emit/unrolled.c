@@ -381,7 +381,7 @@ static void print(Printer *printer, const char *reserved)
     reserve_words(&taken, reserved);
     printer->names = identifiers_for(&taken, names, count, true);
     Spelling spelling = {printer->names + places, "      REAL ",
-                         formula_prefix(arena, printer->names, count), ""};
+                         formula_prefix(arena, printer->names, count), "", false};
     printer->formulas = formulas_new(arena, model, spelling);
     printer->head = printer->body = (Buffer){.arena = arena};
     declare_parameters(printer);

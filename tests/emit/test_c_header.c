@@ -207,6 +207,56 @@ static void headers_stand_side_by_side_and_need_no_library(void **state)
     assert_non_null(read_file("both.o"));
 }
 
+/* The compiler is told that double is float, as it is on AVR. */
+static void a_narrow_double_takes_valid_steps_and_no_others(void **state)
+{
+    (void)state;
+    write_file("m.hys",
+               "SYSTEM m { INTERFACE { INPUT { REAL a, b, total, rest; }\n"
+               "OUTPUT { REAL y [0, 1]; } } IMPLEMENTATION { AUX { REAL z; }\n"
+               "DA { z = { IF a >= -1 THEN 0.3*a + 0.3*b }; } OUTPUT { y = 0.3*total - z; }\n"
+               "MUST { a + b == total; z == rest; } } }");
+    assert_status(run("mldc m.hys -5 --default-bound 1e9 -o m.h && mkdir -p narrow"), 0);
+    write_file("narrow/float.h",
+               "#define double float\n#define DBL_MANT_DIG 24\n"
+               "#define DBL_MAX __FLT_MAX__\n#define DBL_EPSILON __FLT_EPSILON__\n");
+    write_file(
+        "main.c",
+        "#include <stdio.h>\ntypedef long double wide;\n#include \"m.h\"\nint main(void) { int "
+        "valid = 0, invalid = 0;\n"
+        "for (int i = 0; i <= 40; i++) for (int k = -20; k <= 20; k++) for (int far = 0; far < 2; "
+        "far++) {\n"
+        "  wide a = 0.1L*i + 1000*far, b = 0.7L*k - 1000*far; m_state x = {0};\n"
+        "  m_input u = {a, b, a + b, 0.3L*(a + b)};\n"
+        "  valid += m_step(&x, &u, 0, 0).fault == M_OK;\n"
+        "  u.rest += far ? 0.01f : 0.0001f;\n"
+        "  invalid += m_step(&x, &u, 0, 0).fault == M_MUST_VIOLATED; }\n"
+        "return printf(\"%d %d %d\", (int)sizeof(double), valid, invalid) < 0; }\n");
+    assert_string_equal(run("${CC:-cc} -std=c99 -Inarrow main.c -o main && ./main").out,
+                        "4 3362 3362");
+}
+
+static void names_give_way_to_macros_and_keywords(void **state)
+{
+    (void)state;
+    write_file(
+        "m.hys",
+        "SYSTEM m { INTERFACE { STATE { REAL I (start = 3), I_, co_await, EINTR, char8_t; } }\n"
+        "IMPLEMENTATION { CONTINUOUS { I = 2*I; } } }");
+    Run result = run("mldc m.hys -o x.h -o sir.h");
+    assert_status(result, 0);
+    assert_contains(result.err, "<unistd.h> gives X_OK another meaning");
+    build("#include <complex.h>\n#include <errno.h>\n#include <unistd.h>\n#include \"x.h\"\n"
+          "int main(void) { x_state s; x_input u = {0}; x_start(&s);\n"
+          "return x_step(&s, &u, &s, 0).fault != X_NO_FAULT || s.I__ != 6 || s.EINTR_ != 0 || I*I "
+          "!= -1; }\n");
+    assert_status(run("./main"), 0);
+    build("#include \"sir.h\"\nint main(void) { sir_state s; sir_start(&s); return s.I != 3 + "
+          "SIR_OK; }\n");
+    assert_status(run("./main"), 0);
+    assert_status(run("c++ -std=c++20 " STRICT " -fsyntax-only -x c++ main.c"), 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -214,6 +264,8 @@ int main(void)
         cmocka_unit_test(ternary_values_follow_the_mapping),
         cmocka_unit_test(faults_have_a_line_and_a_message),
         cmocka_unit_test(headers_stand_side_by_side_and_need_no_library),
+        cmocka_unit_test(a_narrow_double_takes_valid_steps_and_no_others),
+        cmocka_unit_test(names_give_way_to_macros_and_keywords),
     };
     return RUN_TESTS(tests);
 }

@@ -105,6 +105,9 @@ static void a_modules_parameters_are_scanned_by_their_paths(void **state)
     octave("assert(scanned_parameters('tank_sim.m'), {'P.k'});\n"
            "params.P.k = 3; tank; assert(S.A, 3); assert(tank_sim(2, [], params), 6);\n"
            "refusal(@() structure_of('tank', struct('P', struct())), 'P.k not defined');");
+    hysdel("SYSTEM tank { INTERFACE { MODULE { part P(2); } } IMPLEMENTATION { } }",
+           "-itank.hys -mtank -stank_sim");
+    octave("assert(scanned_parameters('tank_sim.m'), {'P(1).k', 'P(2).k'});");
 }
 
 static void empty_matrices_keep_their_shapes(void **state)
@@ -183,7 +186,7 @@ static void flags_leave_parts_out(void **state)
     hysdel(TANK, "--input=tank.hys --MLDoutput=no_table --no-symbol-table");
     hysdel(TANK, "-itank.hys -mno_rows --no-row-info");
     hysdel(TANK, "-itank.hys -mno_checks --SIMoutput=no_checks_sim --no-params-checks");
-    assert_lacks(read_file("no_checks.m"), "error(");
+    assert_lacks(read_file("no_checks.m"), "error");
     assert_lacks(read_file("no_checks_sim.m"), "isfield");
     octave("%s whole; W = S;\n"
            "no_table; assert(S, setfield(rmfield(W, 'symtable'), 'MLDsymtable', 0));\n"
@@ -209,6 +212,68 @@ static void a_large_model_gives_full_matrices_from_a_small_file(void **state)
            "assert(S.A, circshift(eye(100), 1, 2)/3); assert(S.B2, full(eye(100)));");
 }
 
+/* hys2pwa's first test of a structure is that its version is at least 2. */
+static void the_tight_form_is_not_offered_for_conversion(void **state)
+{
+    (void)state;
+    hysdel(TANK, "-itank.hys -mtank --form=tight -Dg=0.5 -Dtop=9");
+    octave("tank; assert(S.MLDstructver < 2); assert(strjoin(fieldnames(S)', ' '), '%s');", FIELDS);
+}
+
+static void the_levels_are_those_that_a_conversion_needs(void **state)
+{
+    (void)state;
+    hysdel("SYSTEM tank { INTERFACE { STATE { REAL x [0, 9]; } INPUT { BOOL b; } }\n"
+           "IMPLEMENTATION { CONTINUOUS { x = 0.5*x; } MUST { b -> x <= 2; } } }",
+           "-itank.hys -mguarded");
+    hysdel("SYSTEM tank { INTERFACE { INPUT { REAL u(2) [-3, 3]; } OUTPUT { REAL y(2); } }\n"
+           "IMPLEMENTATION { OUTPUT { y = max(min(u, 1), -1); } } }",
+           "-itank.hys -mclipped -5");
+    octave("levels = @(S, kind) sort(cellfun(@(e) e.computable_order, "
+           "S.symtable(cellfun(@(e) e.kind == kind, S.symtable))));\n"
+           "guarded; assert({levels(S, 'd'), levels(S, 'x')}, {1, 2});\n"
+           "clipped; assert(levels(S, 'd'), [1 1 3 4]); assert(max(levels(S, 'y')), 6);");
+}
+
+static void the_callers_variables_hide_no_function(void **state)
+{
+    (void)state;
+    hysdel(
+        "SYSTEM tank { INTERFACE { STATE { REAL x(30) [0, cell]; } PARAMETER { REAL cell [1, 9], "
+        "K(2,2); } }\n"
+        "IMPLEMENTATION { AUX { BOOL d; } AD { d = K(1,1)*x(1) >= exp(floor(sqrt(abs(cell)))); }\n"
+        "CONTINUOUS { x = cell*x; } } }",
+        "-itank.hys -mtank -5");
+    octave("params = struct('cell', 4, 'K', [1 2; 3 4]); tank; plain = S;\n"
+           "[cell, full, sparse, struct, zeros, all, size, numel, error, min, max, exp, floor, "
+           "sqrt, abs]"
+           " = deal(ones(200, 1));\n"
+           "tank; same = isequaln(S, plain); params.cell = 10;\n"
+           "try, tank; said = ''; catch failure, said = failure.message; end\n"
+           "clear -x same said; assert(same); assert(strfind(said, 'outside its bounds') > 0);");
+}
+
+static void a_parameter_that_is_no_field_is_refused(void **state)
+{
+    (void)state;
+    const char *const names[] = {"_k", arena_printf(test_arena(), "k%063d", 0)};
+    for (int i = 0; i < COUNT_OF(names); i++) {
+        const char *model = arena_printf(
+            test_arena(),
+            "SYSTEM tank { INTERFACE { STATE { REAL x; } PARAMETER { REAL %s, _idle; } }\n"
+            "IMPLEMENTATION { CONTINUOUS { x = %s*x; } } }",
+            names[i], names[i]);
+        hysdel(model, arena_printf(test_arena(), "-itank.hys -mtank -D%s=2", names[i]));
+        assert_lacks(read_file("tank.m"), "params._idle");
+        assert_status(run("mldc unroll tank.hys"), 0);
+        Run result = run("mldc tank.hys -mother");
+        assert_status(result, 1);
+        assert_contains(result.err, "MATLAB cannot hold the symbolic parameter");
+        assert_status(run("mldc tank.hys -sother_sim -o other.h"), 1);
+        assert_status(run("mldc tank.hys -mother -p -D%s=2", names[i]), 1);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -221,6 +286,10 @@ int main(void)
         cmocka_unit_test(rowinfo_traces_each_row),
         cmocka_unit_test(flags_leave_parts_out),
         cmocka_unit_test(a_large_model_gives_full_matrices_from_a_small_file),
+        cmocka_unit_test(the_tight_form_is_not_offered_for_conversion),
+        cmocka_unit_test(the_levels_are_those_that_a_conversion_needs),
+        cmocka_unit_test(the_callers_variables_hide_no_function),
+        cmocka_unit_test(a_parameter_that_is_no_field_is_refused),
     };
     return RUN_TESTS(tests);
 }
