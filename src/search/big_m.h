@@ -13,6 +13,8 @@ typedef struct {
     int side;
     double slope;
     Interval range;
+    bool is_upper;
+    double limits[2]; /* of the terms alone, by truth value */
 } BigM;
 
 enum { MOST_BIG_M_ROWS = 4 };

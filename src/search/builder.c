@@ -60,6 +60,15 @@ void builder_row(Builder *builder, Label label, Interval range)
         range = (Interval){implied_min ? -INFINITY : range.min, implied_max ? INFINITY : range.max};
     lp_add_row(lp, terms, kept, range.min, range.max);
     PUSH(builder->arena, builder->result->labels, label);
+    PUSH(builder->arena, builder->result->guards, -1);
+}
+
+void builder_guarded_row(Builder *builder, Label label, Interval range, Literal guard)
+{
+    int row = builder->result->lp.rows.count;
+    builder_row(builder, label, range);
+    if (builder->result->lp.rows.count > row)
+        builder->result->guards.items[row] = guard;
 }
 
 Affine builder_column(Builder *builder, Interval bounds, bool integer, Origin origin)
@@ -67,6 +76,17 @@ Affine builder_column(Builder *builder, Interval bounds, bool integer, Origin or
     PUSH(builder->arena, builder->result->origins, origin);
     return affine_of_column(builder->arena,
                             lp_add_column(&builder->result->lp, bounds.min, bounds.max, integer));
+}
+
+/* The charge for a square, as a new column. */
+static Affine add_square(Builder *builder, Square square)
+{
+    Affine charge = builder_column(builder, (Interval){0, INFINITY}, false, (Origin){.column = -1});
+    square.column = charge.terms[0].column;
+    square.weight = builder->system->columns.items[square.quantity].price.square;
+    square.unit = 1;
+    PUSH(builder->arena, builder->result->squares, square);
+    return charge;
 }
 
 Portion builder_portion(Builder *builder, int column, Interval box, const Affine *share)
@@ -80,6 +100,7 @@ Portion builder_portion(Builder *builder, int column, Interval box, const Affine
                                            : interval_clamp(box, price.anchor);
     Portion portion = {affine_scale(arena, anchor, whole),
                        affine_scale(arena, price_at(price, anchor), whole), false};
+    Affine distance = {0};
     for (int sign = 1; sign >= -1 && !interval_is_point(box); sign -= 2) {
         double length = sign > 0 ? box.max - anchor : anchor - box.min;
         if (length <= NEGLIGIBLE / 10)
@@ -87,8 +108,11 @@ Portion builder_portion(Builder *builder, int column, Interval box, const Affine
         Affine piece = builder_column(builder, (Interval){0, length}, false,
                                       (Origin){column, sign, anchor, share ? builder->portion : 0});
         portion.value = affine_combine(arena, portion.value, sign, piece);
-        portion.charge =
-            affine_combine(arena, portion.charge, sign > 0 ? price.above : price.below, piece);
+        double slope =
+            (sign > 0 ? price.above : price.below) + 2 * price.square * fabs(anchor - price.anchor);
+        portion.charge = affine_combine(arena, portion.charge, slope, piece);
+        if (price.square > 0)
+            distance = affine_combine(arena, distance, 1, piece);
         if (share) {
             builder_add(builder, 1, piece);
             builder_add(builder, -length, *share);
@@ -97,28 +121,64 @@ Portion builder_portion(Builder *builder, int column, Interval box, const Affine
             portion.bounds_share = portion.bounds_share || length > 1e-3;
         }
     }
+    if (distance.count > 0) {
+        Square square = {
+            .distance = distance, .share = whole, .quantity = column, .anchor = anchor};
+        portion.charge = affine_combine(arena, portion.charge, 1, add_square(builder, square));
+    }
     return portion;
+}
+
+static bool straddles_kink(const Builder *builder, int column)
+{
+    const Quantity *quantity = &builder->system->columns.items[column];
+    return !quantity->binary &&
+           price_has_kink_inside(quantity->price, builder->domain->box[column]);
+}
+
+/* The square in the price of a column of the program. Other solvers take it as it is. */
+static Affine square_of(Builder *builder, int column, Affine image)
+{
+    Price price = builder->system->columns.items[column].price;
+    Affine distance = {image.terms, 1, -price.anchor};
+    if (builder->style != STYLE_NAMED)
+        return add_square(builder, (Square){.distance = distance,
+                                            .share.constant = 1,
+                                            .quantity = column,
+                                            .anchor = price.anchor,
+                                            .is_signed = true});
+    builder->result->lp.columns.items[image.terms[0].column].square = price.square;
+    distance.constant /= 2;
+    return affine_scale(builder->arena, -2 * price.square * price.anchor, distance);
 }
 
 /* The price of a column that keeps its own place in the program. */
 static Affine charge_of(Builder *builder, int column, Affine image)
 {
+    Arena *arena = builder->arena;
     const Quantity *quantity = &builder->system->columns.items[column];
     Price price = quantity->price;
     Interval box = builder->domain->box[column];
+    if (price_is_zero(price))
+        return (Affine){0};
     if (quantity->binary)
-        return affine_combine(builder->arena, (Affine){.constant = price_at(price, 0)},
+        return affine_combine(arena, (Affine){.constant = price_at(price, 0)},
                               price_at(price, 1) - price_at(price, 0), image);
-    if (price_is_zero(price) || box.min >= price.anchor || box.max <= price.anchor) {
-        double slope = box.min >= price.anchor ? price.above : -price.below;
-        return affine_combine(builder->arena, (Affine){.constant = -slope * price.anchor}, slope,
-                              image);
+    Affine charge = price.square > 0 ? square_of(builder, column, image) : (Affine){0};
+    Affine distance = {image.terms, 1, -price.anchor};
+    if (!straddles_kink(builder, column))
+        return affine_combine(arena, charge, box.min >= price.anchor ? price.above : -price.below,
+                              distance);
+    for (int sign = 1; sign >= -1; sign -= 2) {
+        Interval length = {0, sign > 0 ? box.max - price.anchor : price.anchor - box.min};
+        Affine piece =
+            builder_column(builder, length, false, (Origin){column, sign, price.anchor, 0});
+        charge = affine_combine(arena, charge, sign > 0 ? price.above : price.below, piece);
+        builder_add(builder, -sign, piece);
     }
-    Portion portion = builder_portion(builder, column, box, NULL);
-    builder_add(builder, 1, image);
-    builder_add(builder, -1, portion.value);
+    builder_add(builder, 1, distance);
     builder_row(builder, (Label){quantity->name, "distance", quantity->step}, (Interval){0, 0});
-    return portion.charge;
+    return charge;
 }
 
 Affine builder_image(Builder *builder, int column)
@@ -129,9 +189,8 @@ Affine builder_image(Builder *builder, int column)
     builder->mapped[column] = true;
     const Quantity *quantity = &builder->system->columns.items[column];
     Interval box = builder->domain->box[column];
-    bool straddles = !price_is_zero(quantity->price) && !quantity->binary &&
-                     box.min < quantity->price.anchor && quantity->price.anchor < box.max;
-    if (builder->style != STYLE_NAMED && (straddles || interval_is_point(box))) {
+    if (builder->style != STYLE_NAMED &&
+        (straddles_kink(builder, column) || interval_is_point(box))) {
         Portion portion = builder_portion(builder, column, box, NULL);
         builder->charges[column] = portion.charge;
         return *image = portion.value;

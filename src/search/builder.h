@@ -10,6 +10,7 @@ typedef struct {
     Domain *domain;
     const System *system;
     Style style;
+    const double *scales; /* by column, or NULL */
     Formulation *result;
 
     bool *mapped;    /* by column: it has its image */
@@ -27,6 +28,20 @@ void builder_add(Builder *builder, double scale, Affine value);
 /* Both end the gathering. A row that the columns' bounds imply is left out. */
 Affine builder_take(Builder *builder);
 void builder_row(Builder *builder, Label label, Interval range);
+
+/* The same for a row that holds only while a literal does. */
+void builder_guarded_row(Builder *builder, Label label, Interval range, Literal guard);
+
+static inline bool price_has_kink_inside(Price price, Interval box)
+{
+    return price_has_kink(price) && box.min < price.anchor && price.anchor < box.max;
+}
+
+/* Whether a number is too large to stand beside the usual values of a column. */
+static inline bool builder_is_vast(const Builder *builder, int column, double number)
+{
+    return !isfinite(number) || (builder->scales && fabs(number) > 2e3 * builder->scales[column]);
+}
 
 /* A new column of the program, as a sum. */
 Affine builder_column(Builder *builder, Interval bounds, bool integer, Origin origin);

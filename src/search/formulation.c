@@ -9,6 +9,11 @@ enum {
     MOST_FILL = 24, /* the terms that replacing a column may add */
 };
 
+static bool goes_on(const Builder *builder, int turn)
+{
+    return turn % 16 != 0 || !watch_expired(builder->domain->watch);
+}
+
 static void map_terms(Builder *builder, const LpTerm *terms, int count, int except)
 {
     for (int i = 0; i < count; i++)
@@ -34,7 +39,7 @@ static Label label_of(const Link *link, const char *part)
 static void merge_binaries(Builder *builder)
 {
     const System *system = builder->system;
-    for (int i = 0; i < system->links.count; i++) {
+    for (int i = 0; i < system->links.count && goes_on(builder, i); i++) {
         const Link *link = &system->links.items[i];
         int target = link->target;
         if (link->kind != LINK_EQUATION || !system->columns.items[target].binary ||
@@ -57,9 +62,9 @@ static void add_hulls(Builder *builder)
 {
     Cases *cases = cases_new(builder->arena, builder->domain);
     bool *taken = NEW_ARRAY(builder->arena, bool, builder->system->columns.count);
-    for (int pass = 0; pass < 2; pass++) {
+    for (int pass = 0; pass < 2 && goes_on(builder, 0); pass++) {
         Selectors selectors = selectors_find(builder->arena, builder->domain, pass == 0, taken);
-        for (int i = 0; i < selectors.count; i++) {
+        for (int i = 0; i < selectors.count && goes_on(builder, i); i++) {
             const Selector *selector = &selectors.items[i];
             domain_focus(builder->domain, selector->step);
             if (!hull_add(builder, cases, selector))
@@ -74,21 +79,29 @@ static bool is_replaceable(const Builder *builder, int column)
 {
     const Quantity *quantity = &builder->system->columns.items[column];
     return builder->style != STYLE_NAMED && !builder->mapped[column] && !quantity->binary &&
-           price_is_zero(quantity->price) && isinf(quantity->bounds.min) &&
-           isinf(quantity->bounds.max) && !interval_is_point(builder->domain->box[column]);
+           !price_has_kink_inside(quantity->price, builder->domain->box[column]) &&
+           quantity->price.square == 0 && !interval_is_point(builder->domain->box[column]);
+}
+
+static bool is_unbounded(const Builder *builder, int column)
+{
+    Interval bounds = builder->system->columns.items[column].bounds;
+    return isinf(bounds.min) && isinf(bounds.max);
 }
 
 /* The column to solve an equation for, or -1. That is its target, or else a switch's target that
  * it only hands on to a state. */
 static int pivot_of(const Builder *builder, const Link *link, const LpRow *side)
 {
-    if (is_replaceable(builder, link->target))
+    bool replaceable = is_replaceable(builder, link->target);
+    if (replaceable && builder->system->columns.items[link->target].step == link->step)
         return link->target;
     for (int i = 0; side->count <= 3 && i < side->count; i++)
-        if (is_replaceable(builder, side->terms[i].column) && fabs(side->terms[i].value) > 1e-3 &&
+        if (side->terms[i].column != link->target && is_unbounded(builder, side->terms[i].column) &&
+            is_replaceable(builder, side->terms[i].column) && fabs(side->terms[i].value) > 1e-3 &&
             fabs(side->terms[i].value) < 1e3)
             return side->terms[i].column;
-    return -1;
+    return replaceable ? link->target : -1;
 }
 
 /* How many rows will read a column, besides the equation at hand. */
@@ -105,6 +118,38 @@ static int other_readers(const Builder *builder, int column)
     return rows;
 }
 
+/* A state is replaced only where it is a copy. Putting sums for states would multiply the steps'
+ * matrices, whose powers may be of any size. */
+static bool is_worth_replacing(const Builder *builder, const Link *link, int column, Affine rest)
+{
+    if (builder->system->columns.items[column].step != link->step || !is_unbounded(builder, column))
+        return rest.count == 0 || (rest.count == 1 && fabs(rest.terms[0].value) == 1);
+    return rest.count <= LONGEST_IMAGE &&
+           (rest.count - 1) * (other_readers(builder, column) - 1) <= MOST_FILL;
+}
+
+static void replace(Builder *builder, int column, Affine image)
+{
+    const Quantity *quantity = &builder->system->columns.items[column];
+    Price price = quantity->price;
+    builder->result->images[column] = image;
+    builder->mapped[column] = true;
+    if (!is_unbounded(builder, column)) {
+        builder_add(builder, 1, image);
+        builder_row(builder, (Label){quantity->name, "bounds", quantity->step}, quantity->bounds);
+    }
+    if (price_is_zero(price))
+        return;
+    image.constant -= price.anchor;
+    bool above = builder->domain->box[column].min >= price.anchor;
+    builder->charges[column] =
+        affine_scale(builder->arena, above ? price.above : -price.below, image);
+    if (!price_has_kink(price))
+        return;
+    builder_add(builder, above ? 1 : -1, image);
+    builder_row(builder, (Label){quantity->name, "side", quantity->step}, (Interval){0, INFINITY});
+}
+
 static void add_equation(Builder *builder, int index, const LpRow *side)
 {
     const Link *link = &builder->system->links.items[index];
@@ -117,10 +162,8 @@ static void add_equation(Builder *builder, int index, const LpRow *side)
     if (pivot >= 0) {
         Affine rest = builder_take(builder);
         double coefficient = side_coefficient(side, pivot);
-        if (rest.count <= LONGEST_IMAGE &&
-            (rest.count - 1) * (other_readers(builder, pivot) - 1) <= MOST_FILL) {
-            builder->result->images[pivot] = affine_scale(builder->arena, -1 / coefficient, rest);
-            builder->mapped[pivot] = true;
+        if (is_worth_replacing(builder, link, pivot, rest)) {
+            replace(builder, pivot, affine_scale(builder->arena, -1 / coefficient, rest));
             return;
         }
         builder_add(builder, coefficient, builder_image(builder, pivot));
@@ -131,7 +174,7 @@ static void add_equation(Builder *builder, int index, const LpRow *side)
 
 static void add_equations(Builder *builder)
 {
-    for (int i = 0; i < builder->system->links.count; i++) {
+    for (int i = 0; i < builder->system->links.count && goes_on(builder, i); i++) {
         const Link *link = &builder->system->links.items[i];
         int truth = link->condition < 0 || builder->jumps[i]
                         ? 0
@@ -140,6 +183,19 @@ static void add_equations(Builder *builder)
             continue;
         add_equation(builder, i, &link->sides[truth]);
         builder->done[i] = true;
+    }
+}
+
+/* The row for each truth value by itself, where the constant between them would be vast. */
+static void add_guarded(Builder *builder, const Link *link, const BigM *row, Label label)
+{
+    for (int truth = 0; truth < 2; truth++) {
+        add_terms(builder, 1, &link->sides[row->side], -1);
+        double limit = row->limits[truth];
+        Interval range = row->is_upper ? (Interval){-INFINITY, limit} : (Interval){limit, INFINITY};
+        bool follows = link->kind == LINK_SWITCH && truth != row->side;
+        builder_guarded_row(builder, label, follows ? EVERYWHERE : range,
+                            2 * link->condition + truth);
     }
 }
 
@@ -157,7 +213,13 @@ static void add_big_m(Builder *builder, int index)
     BigM rows[MOST_BIG_M_ROWS];
     int count = big_m_rows(link, ranges, rows);
     const char *const *parts = link->kind == LINK_SWITCH ? SWITCH_PARTS : THRESHOLD_PARTS;
+    LpTerm subject =
+        link->kind == LINK_SWITCH ? (LpTerm){link->target, 1} : link->sides[0].terms[0];
     for (int i = 0; i < count; i++) {
+        if (builder_is_vast(builder, subject.column, rows[i].slope / subject.value)) {
+            add_guarded(builder, link, &rows[i], label_of(link, parts[i]));
+            continue;
+        }
         add_terms(builder, 1, &link->sides[rows[i].side], -1);
         builder_add(builder, rows[i].slope, condition);
         builder_row(builder, label_of(link, parts[i]), rows[i].range);
@@ -166,7 +228,7 @@ static void add_big_m(Builder *builder, int index)
 
 static void add_other_links(Builder *builder)
 {
-    for (int i = 0; i < builder->system->links.count; i++) {
+    for (int i = 0; i < builder->system->links.count && goes_on(builder, i); i++) {
         const Link *link = &builder->system->links.items[i];
         const LpRow *side = domain_side(builder->domain, link);
         if (builder->done[i])
@@ -187,7 +249,7 @@ static void add_costs(Builder *builder)
 {
     Lp *lp = &builder->result->lp;
     lp->constant = builder->system->constant;
-    for (int j = 0; j < builder->system->columns.count; j++) {
+    for (int j = 0; j < builder->system->columns.count && goes_on(builder, j); j++) {
         const Quantity *quantity = &builder->system->columns.items[j];
         if (price_is_zero(quantity->price))
             continue;
@@ -206,7 +268,7 @@ static void add_costs(Builder *builder)
     }
 }
 
-Formulation *formulate(Arena *arena, Domain *domain, Style style)
+Formulation *formulate(Arena *arena, Domain *domain, Style style, const double *scales)
 {
     const System *system = domain->system;
     Formulation *result = NEW(arena, Formulation);
@@ -214,6 +276,7 @@ Formulation *formulate(Arena *arena, Domain *domain, Style style)
     result->images = NEW_ARRAY(arena, Affine, system->columns.count);
     Builder builder = {.arena = arena, .domain = domain, .system = system, .style = style};
     builder.result = result;
+    builder.scales = scales;
     builder.mapped = NEW_ARRAY(arena, bool, system->columns.count);
     builder.charges = NEW_ARRAY(arena, Affine, system->columns.count);
     builder.done = NEW_ARRAY(arena, bool, system->links.count);
@@ -230,7 +293,7 @@ Formulation *formulate(Arena *arena, Domain *domain, Style style)
         if (!builder.mapped[j])
             result->images[j].constant = interval_clamp(domain->box[j], 0);
     domain_widen_focus(domain);
-    return result;
+    return goes_on(&builder, 0) ? result : NULL;
 }
 
 void formulation_read(const Formulation *formulation, const System *system, const double *solution,

@@ -21,15 +21,36 @@ typedef struct {
     int portion;
 } Origin;
 
+/* The program's `column` is at least weight * distance^2 / share, which rows can only approach.
+ * The distance is that of the system's column `quantity` from the anchor, times the share. */
+typedef struct {
+    int column;
+    double weight;
+    Affine distance, share;
+    int quantity;
+    double anchor;
+    bool is_signed; /* else the distance is an absolute value */
+    double unit;    /* of the distance */
+} Square;
+
+/* A binary of the system with a truth value: 2 * column + truth. */
+typedef int Literal;
+
 typedef struct {
     Lp lp;
     Affine *images; /* by column of the system: its value, over the program's columns */
     VECTOR(Origin) origins;
     VECTOR(Label) labels;
+    Ints guards; /* by row: the Literal under which alone it holds, or -1 */
+    VECTOR(Square) squares;
+    /* Set by formulation_scale: what 1 stands for in each column, and in the cost. */
+    double *units;
+    double cost_unit;
 } Formulation;
 
-/* The domain is left as it was. */
-Formulation *formulate(Arena *arena, Domain *domain, Style style);
+/* The domain is left as it was. NULL when its watch expires. With `scales`, from scales_find, no
+ * constant is far beyond them: such a big-M row gives way to one with a guard. */
+Formulation *formulate(Arena *arena, Domain *domain, Style style, const double *scales);
 
 /* A point of the system from one of the program. */
 void formulation_read(const Formulation *formulation, const System *system, const double *solution,

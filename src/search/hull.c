@@ -215,7 +215,7 @@ static bool can_split(const Builder *builder, const Selector *selector)
     for (int i = 0; i < selector->split.count; i++) {
         int column = selector->split.items[i];
         Interval box = builder->domain->box[column];
-        if (builder->mapped[column] || !isfinite(box.max - box.min))
+        if (builder->mapped[column] || builder_is_vast(builder, column, interval_size(box)))
             return false;
     }
     return !builder->system->looped;

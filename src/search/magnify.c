@@ -3,6 +3,8 @@
  * A quantity has one factor for the whole horizon: a state that decays to nothing is not small. */
 #include "search/magnify.h"
 
+#include "search/scales.h"
+
 #define SMALL (1.0 / 16)
 /* A sum that cancels to less than this share of its terms may be rounding error. */
 #define CANCELLATION 1e-3
@@ -45,13 +47,11 @@ static bool defines_sum(const Link *link)
 static void find_sizes(Magnifier *magnifier, const Domain *domain)
 {
     const System *system = magnifier->original;
+    magnifier->sizes = usual_sizes(magnifier->arena, domain);
     for (int j = 0; j < system->columns.count; j++) {
-        const Quantity *column = &system->columns.items[j];
-        double size = column->binary ? 1 : interval_size(domain->box[j]);
-        size = isfinite(column->largest) ? fmax(size, LEAST_SHARE * column->largest) : size;
-        /* The last step of a horizon has columns that nothing uses. */
-        if (domain->first_use[j] < domain->first_use[j + 1])
-            *size_of(magnifier, j) = fmax(*size_of(magnifier, j), size);
+        double largest = system->columns.items[j].largest;
+        if (isfinite(largest))
+            *size_of(magnifier, j) = fmax(*size_of(magnifier, j), LEAST_SHARE * largest);
     }
     for (int i = 0; i < system->links.count; i++) {
         const Link *link = &system->links.items[i];
@@ -77,7 +77,8 @@ static bool choose_factors(const Magnifier *magnifier)
         Price price = system->columns.items[j].price;
         double size = isfinite(*size_of(magnifier, j)) ? *size_of(magnifier, j) : 1;
         if (!is_peak[j])
-            largest_cost = fmax(largest_cost, fmax(price.below, price.above) * size);
+            largest_cost =
+                fmax(largest_cost, (fmax(price.below, price.above) + price.square * size) * size);
     }
     result->cost_factor = factor_for(largest_cost);
     bool any = result->cost_factor != 1;
@@ -91,7 +92,7 @@ static bool choose_factors(const Magnifier *magnifier)
 /* A definition keeps -1 as its target's coefficient, and a clause stays as it is. */
 static double link_factor(const Magnifier *magnifier, const Link *link)
 {
-    if (defines_sum(link))
+    if (defines_sum(link) || (link->kind == LINK_ROW && link->target >= 0))
         return magnifier->result->factors[link->target];
     return factor_for(largest_term(magnifier, &link->sides[0], -1));
 }
@@ -125,6 +126,8 @@ static Quantity scale_column(const Magnified *result, Quantity column, double by
     column.price.anchor *= by;
     column.price.below *= result->cost_factor / by;
     column.price.above *= result->cost_factor / by;
+    column.price.square *= result->cost_factor / by / by;
+    column.largest *= by;
     return column;
 }
 
@@ -134,7 +137,7 @@ const Magnified *magnify(Arena *arena, const Domain *domain)
     Magnified *result = NEW(arena, Magnified);
     result->system = (System){.arena = arena, .looped = system->looped};
     result->factors = NEW_ARRAY(arena, double, system->columns.count);
-    Magnifier magnifier = {arena, system, NEW_ARRAY(arena, double, system->columns.count), result};
+    Magnifier magnifier = {arena, system, NULL, result};
     find_sizes(&magnifier, domain);
     bool any = choose_factors(&magnifier);
     result->system.constant = result->cost_factor * system->constant;
@@ -145,7 +148,10 @@ const Magnified *magnify(Arena *arena, const Domain *domain)
     for (int j = 0; j < system->columns.count; j++)
         PUSH(arena, result->system.columns,
              scale_column(result, system->columns.items[j], result->factors[j]));
-    for (int i = 0; i < system->links.count; i++)
+    for (int i = 0; i < system->links.count; i++) {
+        if (i % 1024 == 0 && watch_expired(domain->watch))
+            return NULL;
         PUSH(arena, result->system.links, scale_link(&magnifier, system->links.items[i]));
+    }
     return result;
 }

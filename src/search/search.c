@@ -1,151 +1,227 @@
-/* Bounds are carried along the horizon, a formulation is made from them, and GLPK's branch and cut
- * solves it. The best point is then solved once more with its binaries fixed, in rows that hold no
- * big-M constant and no tight derived bound, so that the answer owes nothing to their tolerances.
- */
+/* The stages of a search. Most problems are easy, so it begins with a plain tree and little work.
+ * Only if that leaves the question open does it start again, from what it has learnt, and pay for
+ * probing, cuts and threads. After numerical trouble it starts once more, in the plainest rows. */
 #include "search/search.h"
 
-#include <string.h>
-
+#include "search/experience.h"
+#include "search/integrality.h"
 #include "search/magnify.h"
-#include "search/steering.h"
-#include "system/cases.h"
+#include "search/narrowing.h"
+#include "search/polish.h"
+#include "search/rolling.h"
+#include "search/scales.h"
+#include "search/tree.h"
 #include "system/rollout.h"
 
-enum { MOST_SWEPT_CASES = 64 };
+/* The plain tree gets this much work, and a few times what its root took. */
+#define QUICK_WORK 1e7
 
-/* One pass in the order of time. Each selector is split into its cases, or if there are too many,
- * each of its binaries is probed. */
-static bool sweep(Arena *arena, Domain *domain, Watch *watch)
+enum { USUAL_THREADS = 2, MOST_THREADS = 64, MANY_CHOICES = 300, FIRST_WINDOW = 4 };
+
+static bool holds_incumbent(const Quest *quest, const Domain *domain)
 {
-    Arena *scratch = arena_child(arena);
-    Cases *cases = cases_new(scratch, domain);
-    Selectors selectors = selectors_find(scratch, domain, true, NULL);
-    int start = domain->trail.count;
-    int passed_on = start;
-    bool possible = true;
-    for (int i = 0; possible && i < selectors.count && !watch_expired(watch); i++) {
-        const Selector *selector = &selectors.items[i];
-        if (i == 0 || selector->step != selector[-1].step) {
-            int from = i == 0 ? 0 : selector[-1].step;
-            domain_focus(domain, selector->step);
-            domain->first_step = from;
-            domain_wake(domain, passed_on);
-            passed_on = domain->trail.count;
-            if (!domain_settle(domain))
-                possible = false;
-            domain_focus(domain, selector->step);
-        }
-        Ints binaries = selector->binaries;
-        int found = !possible ? 0
-                              : cases_split(cases, binaries.items, binaries.count, MOST_SWEPT_CASES,
-                                            NULL, NULL);
-        possible = found != 0;
-        for (int k = 0; found < 0 && possible && k < binaries.count; k++)
-            possible = cases_probe(cases, binaries.items[k]);
-    }
-    arena_free(scratch);
-    domain_widen_focus(domain);
-    domain_wake(domain, start);
-    return domain_settle(domain) && possible;
+    const double *point = quest->incumbent.point;
+    for (int j = 0; isfinite(quest->incumbent.cost) && j < quest->system->columns.count; j++)
+        if (domain->first_use[j] < domain->first_use[j + 1] &&
+            fabs(interval_clamp(domain->box[j], point[j]) - point[j]) > 1e-5 * (1 + fabs(point[j])))
+            return false;
+    return true;
 }
 
-Domain *search_domain(Arena *arena, const System *system, Watch *watch, bool *possible)
+/* What a narrowing shows. It has gone wrong if it has lost the incumbent. */
+static TreeState after_narrowing(Quest *quest, Domain *domain, bool possible)
 {
-    Domain *domain = domain_new(arena, system);
-    *possible = domain_settle(domain) && sweep(arena, domain, watch);
+    quest->work += PROPAGATION_WORK * domain->work;
+    domain->work = 0;
+    if (isfinite(quest->incumbent.cost) && !(possible && holds_incumbent(quest, domain)))
+        return TREE_TROUBLE;
+    quest->bound = possible ? larger(quest->bound, least_cost(domain)) : INFINITY;
+    quest_report(quest);
+    return quest->bound >= quest_cutoff(quest, quest->incumbent.cost) ? TREE_CLOSED : TREE_OPEN;
+}
+
+static void roll(Quest *quest, const Timeline *timeline)
+{
+    if (!quest->is_inner && timeline->steps > 2 * FIRST_WINDOW && timeline->choices > 0)
+        roll_horizon(quest, timeline, FIRST_WINDOW, 20000 * quest->size);
+}
+
+static bool goes_on(const Quest *quest, TreeState state)
+{
+    return state == TREE_OPEN && !quest_stop(quest);
+}
+
+static TreeState search_hard(Quest *quest, Domain *domain)
+{
+    Implications implications;
+    TreeState state = after_narrowing(
+        quest, domain, probe(quest->arena, domain, 200 * quest->size, &implications));
+    if (!goes_on(quest, state))
+        return state;
+    const Timeline *timeline = timeline_new(quest->arena, domain);
+    Tree *tree = tree_new(quest->arena, quest, domain, STYLE_HULL);
+    state = tree ? tree_solve_root(tree, &implications) : TREE_OPEN;
+    return tree && state == TREE_OPEN ? tree_grow(tree, LONG_MAX, timeline, &(Record){.count = 0})
+                                      : state;
+}
+
+static TreeState search_in_stages(Quest *quest, Domain *domain)
+{
+    TreeState state = after_narrowing(quest, domain,
+                                      narrow_by_cost(domain, quest->incumbent.cost) &&
+                                          narrow_by_cases(quest->arena, domain));
+    if (!goes_on(quest, state))
+        return state;
+    Arena *scratch = arena_child(quest->arena);
+    const Timeline *timeline = quest->is_inner ? NULL : timeline_new(scratch, domain);
+    bool rolls_first =
+        timeline && timeline->choices >= MANY_CHOICES && isinf(quest->incumbent.cost);
+    if (rolls_first)
+        roll(quest, timeline);
+    if (quest->options.first_point && isfinite(quest->incumbent.cost))
+        return TREE_CLOSED;
+
+    Tree *tree = tree_new(scratch, quest, domain, STYLE_HULL);
+    if (!tree)
+        return TREE_OPEN;
+    long start = quest->work;
+    state = tree_solve_root(tree, NULL);
+    long last_work =
+        quest->is_inner ? LONG_MAX : quest->work + 2 * (quest->work - start) + (long)QUICK_WORK;
+    if (state == TREE_OPEN)
+        state = tree_grow(tree, last_work, NULL, NULL);
+    if (!goes_on(quest, state) || !timeline)
+        return state;
+
+    if (!rolls_first && isinf(quest->incumbent.cost))
+        roll(quest, timeline);
+    state = after_narrowing(quest, domain,
+                            tree_narrow(tree, domain) &&
+                                narrow_by_cost(domain, quest->incumbent.cost) &&
+                                narrow_by_cases(quest->arena, domain));
+    arena_free(scratch);
+    return goes_on(quest, state) ? search_hard(quest, domain) : state;
+}
+
+/* Trusts nothing that was derived before, nor that any column is whole. */
+static TreeState search_plainly(Quest *quest)
+{
+    Domain *domain = domain_new(quest->arena, quest->system);
+    domain->watch = quest->options.watch;
+    quest->bound = -INFINITY;
+    quest->grain = 0;
+    if (!domain_settle(domain) || !holds_incumbent(quest, domain))
+        domain_undo(domain, 0);
+    Tree *tree = tree_new(quest->arena, quest, domain, STYLE_COMPACT);
+    TreeState state = tree ? tree_solve_root(tree, NULL) : TREE_OPEN;
+    return tree && state == TREE_OPEN ? tree_grow(tree, LONG_MAX, NULL, NULL) : state;
+}
+
+/* Makes the incumbent the best point with its binaries, and exact under squares. */
+static void finish_incumbent(Quest *quest, const Domain *domain)
+{
+    Incumbent *best = &quest->incumbent;
+    if (isinf(best->cost) || best->polished || quest->options.first_point || quest->is_inner)
+        return;
+    double *point = COPY_ARRAY(quest->arena, best->point, quest->system->columns.count);
+    Polished polished = polish(quest->arena, domain, quest->scales, point, INFINITY, false);
+    incumbent_offer(best, quest->system, point, polished.cost, true);
+}
+
+static void try_guess(Quest *quest)
+{
+    const System *system = quest->system;
+    if (!quest->options.guess)
+        return;
+    double *point = COPY_ARRAY(quest->arena, quest->options.guess, system->columns.count);
+    /* An inner search may be given a whole point, which an unstable plant could not repeat. */
+    double cost = quest->is_inner ? point_check(system, point, 1e-10) : INFINITY;
+    if (!incumbent_offer(&quest->incumbent, system, point, cost, false))
+        incumbent_try(&quest->incumbent, system, point);
+}
+
+static Solution conclude(const Quest *quest, TreeState state)
+{
+    const Incumbent *best = &quest->incumbent;
+    bool found = isfinite(best->cost);
+    Solution solution = {LP_STOPPED,
+                         STOP_NONE,
+                         found ? best->point : NULL,
+                         best->cost,
+                         smaller(quest->bound, best->cost),
+                         quest->nodes};
+    if (state == TREE_OPEN)
+        solution.stop = quest_stop(quest);
+    else
+        solution.status = quest->unbounded        ? LP_UNBOUNDED
+                          : state == TREE_TROUBLE ? LP_FAILED
+                          : found                 ? LP_OPTIMAL
+                                                  : LP_INFEASIBLE;
+    if (solution.status == LP_FAILED || solution.status == LP_UNBOUNDED)
+        solution.bound = -INFINITY;
+    else if (solution.status == LP_INFEASIBLE)
+        solution.bound = INFINITY;
+    else if (found && best->cost - solution.bound <=
+                          larger(1e-9 * (1 + fabs(best->cost)), 0.9995 * quest->grain))
+        solution.bound = best->cost;
+    return solution;
+}
+
+/* `domain` is of the quest's system. It has been settled, and that left a point if `possible`. */
+static Solution pursue(Quest *quest, Domain *domain, bool possible)
+{
+    Arena *arena = quest->arena;
+    const System *system = quest->system;
+    quest->size = system_terms(system);
+    quest->bound = -INFINITY;
+    quest->incumbent = incumbent_new(arena, system);
+    quest->gains = NEW_ARRAY(arena, Gain, 2 * system->columns.count);
+    quest->scales = scales_find(arena, domain);
+    quest->whole = domain->whole;
+    quest->grain = cost_grain(system, quest->whole);
+    experience_recall(quest);
+    try_guess(quest);
+
+    TreeState state = after_narrowing(quest, domain, possible);
+    if (goes_on(quest, state))
+        state = search_in_stages(quest, domain);
+    if (state == TREE_TROUBLE && !quest->is_inner)
+        state = search_plainly(quest);
+    finish_incumbent(quest, domain);
+    if (!quest->is_inner)
+        incumbent_tidy(arena, &quest->incumbent, system);
+    /* A bound above a point that has been checked is no bound. */
+    if (quest->bound > quest->incumbent.cost + 1e-5 * (1 + fabs(quest->incumbent.cost)) &&
+        !quest->options.first_point)
+        state = TREE_TROUBLE;
+    experience_keep(quest);
+    return conclude(quest, state);
+}
+
+static Domain *settle(const Quest *quest, bool *possible)
+{
+    Domain *domain = domain_new(quest->arena, quest->system);
+    domain->watch = quest->options.watch;
+    domain->whole = whole_columns(quest->arena, quest->system);
+    *possible = domain_settle(domain);
     if (!*possible)
         domain_undo(domain, 0);
     return domain;
 }
 
-/* The best point with the binaries of this one, which it replaces. INFINITY if there is none. */
-static double polish(Arena *arena, const Domain *derived, double *point)
-{
-    Arena *scratch = arena_child(arena);
-    const System *system = derived->system;
-    Domain *domain = domain_new(scratch, system);
-    domain_undo(domain, 0);
-    for (int j = 0; j < system->columns.count; j++) {
-        /* Bounds this far out never hold a point back, but tell the solver a column's scale. */
-        double far = 2 * interval_size(derived->box[j]) + 1;
-        domain->box[j] = interval_meet(domain->box[j], (Interval){-far, far});
-        if (system->columns.items[j].binary)
-            domain->box[j].min = domain->box[j].max = point[j] > 0.5;
-    }
-    const Formulation *formulation = formulate(scratch, domain, STYLE_COMPACT);
-    LpResult result = lp_solve(&formulation->lp, (LpOptions){.relax = true});
-    double cost = INFINITY;
-    if (result.status == LP_OPTIMAL) {
-        formulation_read(formulation, system, result.point, point);
-        for (int j = 0; j < system->columns.count; j++)
-            point[j] = interval_clamp(system->columns.items[j].bounds, point[j]);
-        cost = point_cost(system, point);
-    }
-    arena_free(scratch);
-    return cost;
-}
-
-/* One run of branch and cut. LP_FAILED also stands for a point that did not survive polishing. */
-static LpStatus attempt(Arena *arena, Steered *steered, Style style, SearchOptions options)
-{
-    Arena *scratch = arena_child(arena);
-    const System *system = steered->domain->system;
-    Incumbent *incumbent = steered->incumbent;
-    const Formulation *formulation = formulate(scratch, steered->domain, style);
-    steered->formulation = formulation;
-    LpOptions settings = {options.watch, .first_point = options.first_point, .gap = options.gap};
-    LpResult result = style == STYLE_NAMED ? lp_solve(&formulation->lp, settings)
-                                           : steering_solve(scratch, steered, settings);
-    if (result.point && result.cost < incumbent->cost) {
-        double *point = NEW_ARRAY(scratch, double, system->columns.count);
-        formulation_read(formulation, system, result.point, point);
-        double cost = polish(scratch, steered->domain, point);
-        if (cost < incumbent->cost) {
-            incumbent->cost = cost;
-            memcpy(incumbent->point, point, (size_t)system->columns.count * sizeof *point);
-        }
-        if (result.status == LP_OPTIMAL && !(cost <= result.cost + 1e-5 * (1 + fabs(result.cost))))
-            result.status = LP_FAILED;
-    } else if (isfinite(incumbent->cost)) {
-        incumbent->cost = fmin(incumbent->cost, polish(scratch, steered->domain, incumbent->point));
-    }
-    arena_free(scratch);
-    bool found = isfinite(incumbent->cost);
-    return found && (options.first_point || result.status == LP_INFEASIBLE) ? LP_OPTIMAL
-                                                                            : result.status;
-}
-
-static Solution search_in(Arena *arena, Domain *domain, bool possible, SearchOptions options)
-{
-    const System *system = domain->system;
-    Incumbent incumbent = {INFINITY, NEW_ARRAY(arena, double, system->columns.count)};
-    if (options.guess)
-        incumbent_try(&incumbent, system, COPY_ARRAY(arena, options.guess, system->columns.count));
-    Steered steered = {.domain = domain, .incumbent = &incumbent};
-    LpStatus status = LP_INFEASIBLE;
-    if (possible || isfinite(incumbent.cost))
-        status = attempt(arena, &steered, STYLE_HULL, options);
-    if (status == LP_FAILED)
-        status = attempt(arena, &steered, STYLE_NAMED, options);
-    bool found = isfinite(incumbent.cost);
-    return (Solution){status,
-                      status == LP_STOPPED ? STOP_WATCH : STOP_NONE,
-                      found ? incumbent.point : NULL,
-                      incumbent.cost,
-                      status == LP_OPTIMAL || status == LP_INFEASIBLE ? incumbent.cost : -INFINITY,
-                      steered.nodes};
-}
-
-static Solution search_magnified(Arena *arena, const Magnified *magnified, SearchOptions options)
+static Solution pursue_magnified(Quest *quest, const Magnified *magnified)
 {
     int count = magnified->system.columns.count;
-    double *guess = options.guess ? COPY_ARRAY(arena, options.guess, count) : NULL;
+    const double *given = quest->options.guess;
+    double *guess = given ? COPY_ARRAY(quest->arena, given, count) : NULL;
     for (int j = 0; guess && j < count; j++)
         guess[j] *= magnified->factors[j];
-    options.guess = guess;
+    quest->options.guess = guess;
+    quest->system = &magnified->system;
+    quest->cost_factor = magnified->cost_factor;
     bool possible = false;
-    Domain *domain = search_domain(arena, &magnified->system, options.watch, &possible);
-    Solution solution = search_in(arena, domain, possible, options);
+    Domain *domain = settle(quest, &possible);
+    Solution solution = pursue(quest, domain, possible);
     for (int j = 0; solution.point && j < count; j++)
         solution.point[j] /= magnified->factors[j];
     solution.cost /= magnified->cost_factor;
@@ -153,27 +229,53 @@ static Solution search_magnified(Arena *arena, const Magnified *magnified, Searc
     return solution;
 }
 
-struct Experience {
-    Arena *arena;
-};
-
-Experience *experience_new(Arena *arena)
+static Solution run(Arena *arena, Quest *quest)
 {
-    Experience *experience = NEW(arena, Experience);
-    experience->arena = arena;
-    return experience;
+    SearchOptions *options = &quest->options;
+    options->gap = options->gap > 0 ? options->gap : 1e-9;
+    options->nodes = options->nodes > 0 ? options->nodes : LONG_MAX;
+    options->threads = options->threads > 0 ? options->threads : USUAL_THREADS;
+    options->threads = options->threads < MOST_THREADS ? options->threads : MOST_THREADS;
+    quest->arena = arena_child(arena);
+    quest->cost_factor = 1;
+    quest->work = 30 * system_terms(quest->system);
+    bool possible = false;
+    Domain *domain = watch_expired(options->watch) ? NULL : settle(quest, &possible);
+    const Magnified *magnified = NULL;
+    if (domain && !quest->is_inner && !watch_expired(options->watch))
+        magnified = magnify(quest->arena, domain);
+    Solution solution = {LP_STOPPED, STOP_WATCH, NULL, INFINITY, -INFINITY, 0};
+    if (domain && !watch_expired(options->watch))
+        solution = magnified ? pursue_magnified(quest, magnified) : pursue(quest, domain, possible);
+    if (solution.point)
+        solution.point = COPY_ARRAY(arena, solution.point, quest->system->columns.count);
+    arena_free(quest->arena);
+    return solution;
+}
+
+Solution search_inner(Arena *arena, const System *system, SearchOptions options, long most_work,
+                      long *work)
+{
+    options.threads = 1;
+    Quest quest = {.system = system, .options = options, .is_inner = true, .most_work = most_work};
+    Solution solution = run(arena, &quest);
+    *work += quest.work;
+    return solution;
 }
 
 Solution search(Arena *arena, const System *system, SearchOptions options)
 {
-    Arena *scratch = arena_child(arena);
-    bool possible = false;
-    Domain *domain = search_domain(scratch, system, options.watch, &possible);
-    const Magnified *magnified = magnify(scratch, domain);
-    Solution solution = magnified ? search_magnified(scratch, magnified, options)
-                                  : search_in(scratch, domain, possible, options);
-    if (solution.point)
-        solution.point = COPY_ARRAY(arena, solution.point, system->columns.count);
-    arena_free(scratch);
+    Watch idle = {.deadline = INFINITY};
+    Watch *watch = options.watch = options.watch ? options.watch : &idle;
+    double deadline = watch->deadline;
+    if (options.seconds > 0)
+        watch->deadline = smaller(deadline, watch_now() + options.seconds);
+    if (options.stage)
+        watch_stage(watch, "%s", options.stage);
+    Solution solution =
+        run(arena, &(Quest){.system = system, .options = options, .most_work = LONG_MAX});
+    watch->deadline = deadline;
+    if (solution.stop == STOP_WATCH && !watch_expired(watch))
+        solution.stop = STOP_SECONDS;
     return solution;
 }

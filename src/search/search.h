@@ -42,8 +42,4 @@ typedef struct {
 
 Solution search(Arena *arena, const System *system, SearchOptions options);
 
-/* The domain with bounds carried along the horizon, case by case. *possible is false when that
- * shows that there is no point; the domain then holds the plain bounds. */
-Domain *search_domain(Arena *arena, const System *system, Watch *watch, bool *possible);
-
 #endif

@@ -6,8 +6,16 @@
 #include <limits.h>
 
 #define ROUNDING 1e-14
+/* Intervals can grow without end along a horizon. Past this they say nothing, and might overflow.
+ */
+#define LARGEST 1e100
 
-enum { MOST_TERMS_COMBINED = 24, MOST_ROWS_COMBINED = 48, PROBING_EFFORT = 2000 };
+enum {
+    MOST_TERMS_COMBINED = 24,
+    MOST_ROWS_COMBINED = 48,
+    PROBING_EFFORT = 2000,
+    LINKS_BETWEEN_LOOKS = 1024
+};
 
 /* A row's least and greatest sums, without the terms that have no end on that side. */
 typedef struct {
@@ -84,6 +92,21 @@ Domain *domain_new(Arena *arena, const System *system)
     return domain;
 }
 
+Domain *domain_copy(Arena *arena, const Domain *domain)
+{
+    const System *system = domain->system;
+    Domain *copy = COPY_ARRAY(arena, domain, 1);
+    copy->arena = arena;
+    copy->box = COPY_ARRAY(arena, domain->box, system->columns.count);
+    copy->dense = NEW_ARRAY(arena, double, system->columns.count);
+    copy->queue = NEW_ARRAY(arena, int, system->links.count);
+    copy->queued = NEW_ARRAY(arena, bool, system->links.count);
+    copy->trail.items = NULL;
+    copy->trail.count = copy->trail.capacity = copy->head = copy->waiting = 0;
+    copy->work = 0;
+    return copy;
+}
+
 static void wake_links(Domain *domain, int column)
 {
     int capacity = domain->system->links.count;
@@ -126,6 +149,12 @@ static void shrink(Domain *domain, int column, Interval after)
  * miss is within the tolerance. */
 static void shrink_towards(Domain *domain, int column, Interval interval)
 {
+    interval.min = interval.min < -LARGEST  ? -INFINITY
+                   : interval.min > LARGEST ? LARGEST
+                                            : interval.min;
+    interval.max = interval.max > LARGEST    ? INFINITY
+                   : interval.max < -LARGEST ? -LARGEST
+                                             : interval.max;
     shrink(domain, column, interval_within(domain->box[column], interval));
 }
 
@@ -197,8 +226,9 @@ static bool propagate_row(Domain *domain, const LpRow *row)
         if (box.min == box.max)
             continue;
         Interval own = interval_scale(box, term.value);
-        bool binary = domain->system->columns.items[term.column].binary;
-        double pad = binary ? tolerance_of(&activity) : ROUNDING * activity.size;
+        bool whole = domain->whole ? domain->whole[term.column]
+                                   : domain->system->columns.items[term.column].binary;
+        double pad = whole ? tolerance_of(&activity) : ROUNDING * activity.size;
         Interval room = {
             row->min - rest_of(activity.max, activity.open_above, own.max, INFINITY) - pad,
             row->max - rest_of(activity.min, activity.open_below, own.min, -INFINITY) + pad};
@@ -206,7 +236,7 @@ static bool propagate_row(Domain *domain, const LpRow *row)
             continue;
         room = term.value > 0 ? (Interval){room.min / term.value, room.max / term.value}
                               : (Interval){room.max / term.value, room.min / term.value};
-        if (binary) {
+        if (whole) {
             room = (Interval){ceil(room.min), floor(room.max)};
             if (room.min > room.max)
                 return false;
@@ -251,22 +281,30 @@ static bool propagate_link(Domain *domain, const Link *link)
         }
     }
     int column = link->kind == LINK_SWITCH ? link->target : link->sides[0].terms[0].column;
-    if (!domain->system->columns.items[column].binary)
-        shrink_towards(domain, column, interval_join(values[0], values[1]));
+    Interval either = interval_join(values[0], values[1]);
+    if (domain->whole && domain->whole[column])
+        either = (Interval){ceil(either.min - FEASIBILITY), floor(either.max + FEASIBILITY)};
+    if (!domain->system->columns.items[column].binary && either.min <= either.max)
+        shrink_towards(domain, column, either);
     return true;
 }
 
 bool domain_settle(Domain *domain)
 {
     bool possible = true;
-    while (domain->waiting > 0) {
+    bool late = false;
+    for (long turn = 1; domain->waiting > 0; turn++) {
         const Link *link = &domain->system->links.items[next_link(domain)];
+        late = late || (turn % LINKS_BETWEEN_LOOKS == 0 && watch_expired(domain->watch));
+        if (!possible || late)
+            continue;
         int size = 1 + link->sides[0].count + link->sides[1].count;
-        if (possible && domain->spent + size <= domain->effort) {
+        if (domain->spent + size <= domain->effort) {
             domain->spent += size;
             possible = propagate_link(domain, link);
         }
     }
+    domain->work += domain->spent;
     domain->spent = 0;
     return possible;
 }

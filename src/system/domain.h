@@ -20,6 +20,9 @@ typedef struct {
     long effort;
     /* A narrowing is passed on when it removes this share of an interval. */
     double significance;
+    Watch *watch;      /* once it expires, nothing more is narrowed; may be NULL */
+    const bool *whole; /* by column: it takes only whole values; may be NULL */
+    long work;         /* the terms read so far */
 
     int *first_use; /* by column, and one more: where its links begin in `uses` */
     int *uses;
@@ -33,6 +36,9 @@ typedef struct {
 
 /* The columns' bounds, with every link waiting for the first domain_settle. */
 Domain *domain_new(Arena *arena, const System *system);
+/* Another of the same system, with the same box and nothing waiting. */
+Domain *domain_copy(Arena *arena, const Domain *domain);
+
 /* Keeps propagation to one step and a small effort, so that probing stays linear in size. */
 void domain_focus(Domain *domain, int step);
 /* Lets it cross the whole system many times, as it may at first. */

@@ -7,7 +7,7 @@ static double side_value(const LpRow *side, const double *point)
     return affine_value((Affine){side->terms, side->count, 0}, point);
 }
 
-static bool side_holds(const LpRow *side, const double *point)
+bool side_holds(const LpRow *side, const double *point, double share)
 {
     double sum = 0;
     double size = 0;
@@ -16,8 +16,8 @@ static bool side_holds(const LpRow *side, const double *point)
         sum += term;
         size += fabs(term);
     }
-    double tolerance = FEASIBILITY + 1e-13 * size;
-    return sum >= side->min - tolerance && sum <= side->max + tolerance;
+    double tolerance = FEASIBILITY + share * size;
+    return sum >= side->min - tolerance && sum <= side->max + tolerance && isfinite(size);
 }
 
 /* The clauses of a definition follow each other. The target is false unless one forbids that. */
@@ -46,7 +46,8 @@ static void apply_floor(const System *system, int index, double *point)
 /* Where both sides hold, as they may without a band, the truth value stays as it was. */
 static void apply_threshold(const Link *link, double *point)
 {
-    bool holds[2] = {side_holds(&link->sides[0], point), side_holds(&link->sides[1], point)};
+    bool holds[2] = {side_holds(&link->sides[0], point, ROLLOUT_ROUNDING),
+                     side_holds(&link->sides[1], point, ROLLOUT_ROUNDING)};
     double sum = side_value(&link->sides[0], point);
     if (isnan(sum))
         point[link->target] = NAN;
@@ -77,7 +78,7 @@ double point_cost(const System *system, double *point)
     const Quantity *columns = system->columns.items;
     for (int j = 0; j < system->columns.count; j++)
         if (columns[j].price.peak >= 0)
-            point[columns[j].price.peak] = 0;
+            point[columns[j].price.peak] = columns[columns[j].price.peak].bounds.min;
     for (int j = 0; j < system->columns.count; j++) {
         Price price = columns[j].price;
         if (price.peak >= 0)
@@ -92,26 +93,44 @@ double point_cost(const System *system, double *point)
 
 static bool in_bounds(Interval bounds, double value)
 {
-    double tolerance = FEASIBILITY + 1e-13 * fabs(value);
+    double tolerance = FEASIBILITY + ROLLOUT_ROUNDING * fabs(value);
     return value >= bounds.min - tolerance && value <= bounds.max + tolerance;
 }
 
-double rollout(const System *system, double *point)
+static void move_into_bounds(const System *system, double *point)
 {
     for (int j = 0; j < system->columns.count; j++) {
         const Quantity *column = &system->columns.items[j];
         point[j] = interval_clamp(column->bounds, column->binary ? point[j] > 0.5 : point[j]);
     }
-    for (int i = 0; i < system->links.count; i++) {
-        int target = system->links.items[i].target;
-        rollout_link(system, i, point);
-        if (target >= 0 && !in_bounds(system->columns.items[target].bounds, point[target]))
+}
+
+static bool link_holds(const Link *link, const double *point, double share)
+{
+    return side_holds(&link->sides[link->condition >= 0 && point[link->condition] == 1], point,
+                      share);
+}
+
+double point_check(const System *system, double *point, double share)
+{
+    move_into_bounds(system, point);
+    for (int i = 0; i < system->links.count; i++)
+        if (!link_holds(&system->links.items[i], point, share))
             return INFINITY;
-    }
+    double cost = point_cost(system, point);
+    return isfinite(cost) ? cost : INFINITY;
+}
+
+double rollout(const System *system, double *point)
+{
+    move_into_bounds(system, point);
     for (int i = 0; i < system->links.count; i++) {
         const Link *link = &system->links.items[i];
-        if (!side_holds(&link->sides[link->condition >= 0 && point[link->condition] == 1], point))
+        rollout_link(system, i, point);
+        if (link->target >= 0
+                ? !in_bounds(system->columns.items[link->target].bounds, point[link->target])
+                : !system->looped && !link_holds(link, point, ROLLOUT_ROUNDING))
             return INFINITY;
     }
-    return point_cost(system, point);
+    return point_check(system, point, 10 * ROLLOUT_ROUNDING);
 }

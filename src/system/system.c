@@ -3,6 +3,7 @@
  * constants allow is kept as a constraint: the system has exactly the steps of the classic rows. */
 #include "system/system.h"
 
+#include <float.h>
 #include <string.h>
 
 typedef struct {
@@ -21,6 +22,14 @@ int system_add_column(System *system, const char *name, Interval bounds, int ste
     column.largest = interval_size(bounds);
     PUSH(system->arena, system->columns, column);
     return system->columns.count - 1;
+}
+
+long system_terms(const System *system)
+{
+    long terms = system->columns.count;
+    for (int i = 0; i < system->links.count; i++)
+        terms += 1 + system->links.items[i].sides[0].count + system->links.items[i].sides[1].count;
+    return terms;
 }
 
 Affine affine_combine(Arena *arena, Affine a, double scale, Affine b)
@@ -212,6 +221,11 @@ static void read_threshold(Reader *reader, int index, int target)
     Affine value = {&term, 1, sum.constant};
     Interval range = interval_of(reader, reader->mld->big_m[index][0]);
 
+    /* The range is rounded together with the constant. Where the terms are tiny beside that, what
+     * is left of it after subtracting the constant again would bound them wrongly. */
+    double rounding = 4 * DBL_EPSILON * fabs(sum.constant);
+    if (range.max - range.min < 1e6 * rounding)
+        range = (Interval){range.min - rounding, range.max + rounding};
     Link *link = add_link(system, LINK_THRESHOLD, name, target, index);
     link->condition = target;
     link->strict = compare->relation == RELATION_LT;

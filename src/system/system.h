@@ -90,6 +90,9 @@ void system_add_row(System *system, const char *name, Affine value, Interval ran
  * limit of 1.0001 means 1. */
 double system_whole_constant(const System *system, Affine value);
 
+/* How many terms its links have, which stands for its size. */
+long system_terms(const System *system);
+
 /* a + scale * b. */
 Affine affine_combine(Arena *arena, Affine a, double scale, Affine b);
 Affine affine_scale(Arena *arena, double scale, Affine affine);
@@ -123,6 +126,11 @@ static inline int link_side_count(const Link *link)
 static inline bool price_is_zero(Price price)
 {
     return price.below == 0 && price.above == 0 && price.square == 0;
+}
+
+static inline bool price_has_kink(Price price)
+{
+    return price.below + price.above > 0;
 }
 
 static inline double price_at(Price price, double value)
