@@ -12,17 +12,36 @@ LT_INIT([disable-static])
 PKG_PROG_PKG_CONFIG
 PKG_INSTALLDIR
 
-AC_CHECK_PROG([FLEX], [flex], [flex])
-AS_IF([test -z "$FLEX"], [AC_MSG_ERROR([flex is needed (Debian: flex)])])
-AC_CHECK_PROG([BISON], [bison], [bison])
-AS_IF([test -z "$BISON"], [AC_MSG_ERROR([bison 3.6 or later is needed (Debian: bison)])])
+# Homebrew is outside the compiler's own paths, and keeps its bison and flex off the PATH.
+AC_PATH_PROG([BREW], [brew])
+tool_path=$PATH
+AS_IF([test -n "$BREW" && test "$cross_compiling" = no && brew_prefix=$("$BREW" --prefix)],
+      [CPPFLAGS="$CPPFLAGS -isystem $brew_prefix/include"
+       LDFLAGS="$LDFLAGS -L$brew_prefix/lib"
+       tool_path=$brew_prefix/opt/bison/bin:$brew_prefix/opt/flex/bin:$PATH])
+
+AC_ARG_VAR([FLEX], [the flex program])
+AC_ARG_VAR([BISON], [the bison program, 3.6 or later])
+AC_PATH_PROG([FLEX], [flex], [], [$tool_path])
+AS_IF([test -z "$FLEX"], [AC_MSG_ERROR([flex is needed (Debian and Homebrew: flex)])])
+AC_PATH_PROG([BISON], [bison], [false], [$tool_path])
+AC_MSG_CHECKING([bison's version])
+bison_version=$("$BISON" --version | sed -n '1s/.* //p')
+AC_MSG_RESULT([${bison_version:-none}])
+AS_VERSION_COMPARE([${bison_version:-0}], [3.6],
+                   [AC_MSG_ERROR([bison 3.6 or later is needed (Debian and Homebrew: bison)])])
+
+# macOS declares uselocale in a header of its own, and hides it under _XOPEN_SOURCE alone.
+AC_CHECK_HEADERS([xlocale.h])
+AS_CASE([$host_os], [darwin*], [AC_DEFINE([_DARWIN_C_SOURCE])])
+AC_CHECK_FUNC([uselocale], [], [AC_MSG_ERROR([a POSIX.1-2008 system is needed])])
 
 AC_SEARCH_LIBS([exp], [m])
-AC_SEARCH_LIBS([pthread_sigmask], [pthread])
-AC_CHECK_HEADER([glpk.h], [], [AC_MSG_ERROR([GLPK's header is needed (Debian: libglpk-dev)])])
-AC_CHECK_LIB([glpk], [glp_intopt], [:], [AC_MSG_ERROR([GLPK is needed (Debian: libglpk-dev)])])
+AC_SEARCH_LIBS([pthread_create], [pthread])
+AC_CHECK_HEADER([glpk.h], [], [AC_MSG_ERROR([GLPK's header is needed (Debian: libglpk-dev; Homebrew: glpk)])])
+AC_CHECK_LIB([glpk], [glp_intopt], [:], [AC_MSG_ERROR([GLPK is needed (Debian: libglpk-dev; Homebrew: glpk)])])
 PKG_CHECK_MODULES([JANSSON], [jansson >= 2.11], [],
-                  [AC_MSG_ERROR([jansson is needed (Debian: libjansson-dev)])])
+                  [AC_MSG_ERROR([jansson is needed (Debian: libjansson-dev; Homebrew: jansson)])])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
                   [AC_MSG_WARN([make check needs cmocka (Debian: libcmocka-dev)])])
 

@@ -2,6 +2,9 @@
 #include "api/handle.h"
 
 #include <locale.h>
+#ifdef HAVE_XLOCALE_H
+#include <xlocale.h>
+#endif
 
 static const char NO_MEMORY[] = "mldc: Error: out of memory\n";
 

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/utf8.h"
@@ -90,27 +91,105 @@ static const char *syntax_hint(const Source *source, int at)
     }
 }
 
+/* A number of the source, and where its other spelling ends in the text that jansson reads. */
+typedef struct {
+    int start, end;
+    size_t new_end;
+} Respelt;
+
+typedef VECTOR(Respelt) Respellings;
+
+static const char *skip_digits(const char *text)
+{
+    return text + strspn(text, "0123456789");
+}
+
+/* Writes 1.25 as 125e-2, and returns the end of the number. */
+static const char *put_without_point(Buffer *out, const char *first, const char *point)
+{
+    const char *end = skip_digits(point + 1);
+    long exponent = point + 1 - end;
+    size_t start = out->length;
+    for (const char *c = first; c < end; c++)
+        if (c != point && (*c != '0' || out->length > start || c + 1 == end))
+            put_char(out, *c);
+    if ((*end == 'e' || *end == 'E') && is_digit(end[1 + (end[1] == '-' || end[1] == '+')])) {
+        char *rest = NULL;
+        exponent += (long)fmax(-1e9, fmin(1e9, (double)strtol(end + 1, &rest, 10)));
+        end = rest;
+    }
+    put_format(out, "e%ld", exponent);
+    return end;
+}
+
+/* jansson puts localeconv's decimal mark in place of a point, and aborts if strtod then disagrees.
+ * localeconv has one result for all threads, so another thread's call can bring that about. A
+ * number with no point is safe. */
+static Respellings remove_points(Buffer *out, const char *text)
+{
+    Respellings respellings = {0};
+    bool quoted = false;
+    for (const char *at = text; *at;) {
+        const char *end =
+            quoted || !is_digit(*at) ? at + 1 + (quoted && *at == '\\' && at[1]) : skip_digits(at);
+        quoted ^= *at == '"';
+        bool decimal = !quoted && is_digit(*at) && end[0] == '.' && is_digit(end[1]) &&
+                       (*at != '0' || end == at + 1);
+        if (decimal) {
+            end = put_without_point(out, at, end);
+            PUSH(out->arena, respellings,
+                 ((Respelt){(int)(at - text), (int)(end - text), out->length}));
+        } else {
+            put_bytes(out, at, (size_t)(end - at));
+        }
+        at = end;
+    }
+    return respellings;
+}
+
+static void report_invalid(Diagnostics *diagnostics, const Source *source, Respellings respellings,
+                           const json_error_t *error)
+{
+    Respelt last = {0};
+    for (int i = 0;
+         i < respellings.count && respellings.items[i].new_end <= (size_t)error->position; i++)
+        last = respellings.items[i];
+    int end = last.end + error->position - (int)last.new_end;
+    end = end < source->length ? end : source->length;
+    int at = end > 0 ? end - 1 : 0;
+    while (at > 0 && utf8_continues(source->text[at]))
+        at--;
+    const char *near = last.end && end == last.end ? strstr(error->text, " near '") : NULL;
+    const char *reason =
+        !near
+            ? error->text
+            : arena_printf(diagnostics->arena, "%.*s near '%.*s'", (int)(near - error->text),
+                           error->text, (int)fmin(end - last.start, 40), source->text + last.start);
+    report_error(diagnostics, (Span){source, at, at}, "this is not valid JSON: %s", reason);
+    if (json_error_code(error) == json_error_invalid_syntax)
+        report_hint(diagnostics, "%s", syntax_hint(source, end));
+}
+
 json_t *document_read(Arena *arena, Diagnostics *diagnostics, const char *path)
 {
     const Source *source = source_read(diagnostics->arena, diagnostics, path);
     if (!source)
         return NULL;
+    Buffer text = {.arena = arena_child(arena)};
+    Respellings respellings = remove_points(&text, source->text);
+    const char *respelt = buffer_text(&text);
     json_error_t error;
     errno = 0;
-    json_t *value = json_loadb(source->text, (size_t)source->length,
-                               JSON_DECODE_ANY | JSON_REJECT_DUPLICATES, &error);
+    json_t *value =
+        json_loadb(respelt, text.length, JSON_DECODE_ANY | JSON_REJECT_DUPLICATES, &error);
     /* jansson reports some failed allocations as syntax errors. */
     if (value || errno == ENOMEM || !error.text[0] ||
         json_error_code(&error) == json_error_out_of_memory)
-        return document_keep(arena, value);
-    int end = error.position < source->length ? error.position : source->length;
-    int at = end > 0 ? end - 1 : 0;
-    while (at > 0 && utf8_continues(source->text[at]))
-        at--;
-    report_error(diagnostics, (Span){source, at, at}, "this is not valid JSON: %s", error.text);
-    if (json_error_code(&error) == json_error_invalid_syntax)
-        report_hint(diagnostics, "%s", syntax_hint(source, end));
-    return NULL;
+        document_keep(arena, value);
+    else
+        report_invalid(diagnostics, source, respellings, &error);
+    arena_free(text.arena);
+    return value;
 }
 
 void put_document(Buffer *out, const json_t *value)

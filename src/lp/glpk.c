@@ -5,6 +5,11 @@
  * and with it whatever GLPK held. The same jump ends a long simplex run when the watch expires:
  * GLPK has no callback there, but it does print progress. Its presolver is never used, as it rounds
  * bounds by more than a threshold's band.
+ *
+ * The environment is always our own, and no code of the host runs while it exists. Where the
+ * calling thread has one already, or a solve is long enough for the listener to be due, the solve
+ * is an errand on another thread. Most solves take less time than a thread does to start, so they
+ * are first tried in place.
  */
 #include <float.h>
 #include <glpk.h>
@@ -14,12 +19,20 @@
 #include <string.h>
 
 #include "lp/engine.h"
+#include "lp/errand.h"
 
 enum {
-    HEARING_MILLISECONDS = 100,
+    HEARING_MILLISECONDS = 25,
     /* A simplex run that warns this often is going round in circles. */
     MOST_WARNINGS = 200,
+    /* The size of a problem that is tried in place, and of one in rational arithmetic, where a
+     * single pivot can take seconds. */
+    MOST_IN_PLACE = 10000,
+    MOST_EXACT_IN_PLACE = 400,
 };
+
+/* The seconds that a solve gets in place. */
+#define BRIEF 0.05
 
 /* Below this, rounding in a problem's own numbers would make it infeasible. */
 #define LEAST_TOLERANCE 1e-10
@@ -50,6 +63,8 @@ typedef struct {
     double offered;
     Escape escape;
 
+    Errand *errand;  /* or NULL in place */
+    double deadline; /* on watch_now's clock */
     jmp_buf exit;
     bool may_jump; /* not in rational arithmetic, whose memory is not the environment's */
     bool no_memory;
@@ -62,6 +77,11 @@ typedef struct {
     double value, cost;
 } Memo;
 
+static bool must_stop(const Engine *engine)
+{
+    return watch_now() >= engine->deadline || errand_is_stopped(engine->errand);
+}
+
 static int hear_output(void *data, const char *text)
 {
     Engine *engine = data;
@@ -69,7 +89,7 @@ static int hear_output(void *data, const char *text)
         engine->no_memory = true;
     if (!engine->may_jump || glp_at_error())
         return 1;
-    if (watch_expired(engine->options->watch)) {
+    if (must_stop(engine)) {
         engine->status = LP_STOPPED;
         longjmp(engine->exit, 1);
     }
@@ -131,9 +151,9 @@ static void load_problem(Engine *engine)
             glp_set_col_kind(engine->problem, j + 1, GLP_IV);
 }
 
-static int milliseconds_left(const Watch *watch)
+static int milliseconds_left(const Engine *engine)
 {
-    double left = watch ? 1000 * (watch->deadline - watch_now()) : INFINITY;
+    double left = 1000 * (engine->deadline - watch_now());
     return left < INT_MAX - 1 ? (int)fmax(left, 0) + 1 : INT_MAX;
 }
 
@@ -150,6 +170,27 @@ static bool misses_rows(Engine *engine)
     keep_point(engine, glp_get_col_prim);
     engine->found = false;
     return lp_violation(engine->lp, engine->point) > 1e-7;
+}
+
+/* The rational simplex can be neither left by a jump nor told to stop, and looks at the clock only
+ * between pivots. So the caller does not wait for it. It goes on from its basis in ever longer
+ * spells, after each of which it can learn that nobody is waiting. */
+static int solve_exactly(Engine *engine, glp_smcp *settings)
+{
+    load_numbers(engine, &engine->whole);
+    settings->msg_lev = GLP_MSG_OFF;
+    engine->may_jump = false;
+    errand_let_go(engine->errand);
+    int failure = GLP_ETMLIM;
+    for (int spell = 0; failure == GLP_ETMLIM && !must_stop(engine); spell++) {
+        settings->tm_lim = (int)fmin(milliseconds_left(engine), ldexp(1000, spell));
+        failure = glp_exact(engine->problem, settings);
+        if (failure == GLP_ESING || failure == GLP_EBADB) {
+            glp_std_basis(engine->problem);
+            failure = glp_exact(engine->problem, settings);
+        }
+    }
+    return errand_rejoin(engine->errand) ? failure : GLP_ETMLIM;
 }
 
 static LpStatus solve_relaxation(Engine *engine)
@@ -178,17 +219,8 @@ static LpStatus solve_relaxation(Engine *engine)
         settings.tol_bnd = fmax(settings.tol_bnd / engine->scaled.largest_unit, LEAST_TOLERANCE);
         failure = glp_simplex(problem, &settings);
     }
-    if (engine->shifts) {
-        load_numbers(engine, &engine->whole);
-        settings.msg_lev = GLP_MSG_OFF;
-        settings.tm_lim = milliseconds_left(engine->options->watch);
-        engine->may_jump = false;
-        failure = glp_exact(problem, &settings);
-        if (failure == GLP_ESING || failure == GLP_EBADB) {
-            glp_std_basis(problem);
-            failure = glp_exact(problem, &settings);
-        }
-    }
+    if (engine->shifts)
+        failure = solve_exactly(engine, &settings);
     if (failure)
         return failure == GLP_ETMLIM ? LP_STOPPED : LP_FAILED;
     switch (glp_get_status(problem)) {
@@ -293,11 +325,12 @@ static void hear_search(glp_tree *tree, void *data)
     engine->tree = tree;
     if (engine->options->steering)
         engine->escape = arena_guard(engine->lp->arena, steer, engine);
-    if (engine->escape != ESCAPE_NONE)
+    if (engine->escape != ESCAPE_NONE ||
+        (engine->options->steering && watch_expired(engine->options->watch)))
         glp_ios_terminate(tree);
     if (glp_ios_reason(tree) == GLP_IBINGO)
         keep_point(engine, glp_mip_col_val);
-    if ((engine->found && engine->options->first_point) || watch_expired(engine->options->watch))
+    if ((engine->found && engine->options->first_point) || must_stop(engine))
         glp_ios_terminate(tree);
 }
 
@@ -308,7 +341,7 @@ static LpStatus search(Engine *engine)
     glp_init_iocp(&settings);
     settings.msg_lev = GLP_MSG_ON;
     settings.out_dly = HEARING_MILLISECONDS;
-    settings.tm_lim = milliseconds_left(options->watch);
+    settings.tm_lim = milliseconds_left(engine);
     settings.tol_int = options->integer_tolerance > 0 ? options->integer_tolerance : 1e-9;
     settings.tol_obj = options->gap > 0 ? options->gap : 1e-9;
     /* Its rounding heuristic accepts points with a looser tolerance than the band. */
@@ -350,6 +383,69 @@ static bool run(Engine *engine)
     return true;
 }
 
+/* `state` is what glp_init_env has said. A 1 on a new thread means a GLPK that was built with one
+ * environment for all threads. The host's problems must then survive, so only an error, after which
+ * nothing in GLPK is usable, may jump. */
+static void run_in_environment(Engine *engine, int state)
+{
+    engine->no_memory = state > 1;
+    if (state > 1)
+        return;
+    engine->may_jump = state == 0;
+    glp_term_hook(hear_output, engine);
+    glp_error_hook(hear_error, engine);
+    if (run(engine) && state == 1) {
+        glp_term_hook(NULL, NULL);
+        glp_error_hook(NULL, NULL);
+    } else {
+        glp_free_env();
+    }
+}
+
+static void run_errand(Errand *errand, void *data)
+{
+    Engine engine = *(Engine *)data;
+    engine.errand = errand;
+    run_in_environment(&engine, glp_init_env());
+    if (errand_rejoin(errand))
+        *(Engine *)data = engine;
+}
+
+/* False when the solve is still to be done. */
+static bool run_in_place(Engine *engine, double seconds)
+{
+    int state = glp_init_env();
+    if (state == 1)
+        return false;
+    Engine attempt = *engine;
+    attempt.deadline = fmin(engine->deadline, watch_now() + seconds);
+    run_in_environment(&attempt, state);
+    if (attempt.status == LP_STOPPED && watch_now() < engine->deadline && isfinite(seconds))
+        return false;
+    *engine = attempt;
+    return true;
+}
+
+static void run_somewhere(Engine *engine)
+{
+    Watch *watch = engine->options->watch;
+    engine->deadline = watch ? watch->deadline : INFINITY;
+    bool minded = watch && (watch->listener || (engine->shifts && isfinite(watch->deadline)));
+    long size = engine->lp->columns.count;
+    for (int i = 0; i < engine->lp->rows.count; i++)
+        size += engine->lp->rows.items[i].count;
+    bool small = size <= (engine->shifts ? MOST_EXACT_IN_PLACE : MOST_IN_PLACE);
+    bool steered = engine->options->steering;
+    if ((!minded || small || steered) &&
+        run_in_place(engine, minded && !steered ? BRIEF : INFINITY))
+        return;
+    ErrandResult result = errand_run(run_errand, engine, steered ? NULL : watch);
+    if (result == ERRAND_ABANDONED)
+        engine->status = LP_STOPPED;
+    else if (result == ERRAND_NO_THREAD && !run_in_place(engine, INFINITY))
+        engine->no_memory = true;
+}
+
 LpStatus engine_solve(const Lp *lp, const LpOptions *options, Method method, double *point,
                       bool *found)
 {
@@ -373,21 +469,7 @@ LpStatus engine_solve(const Lp *lp, const LpOptions *options, Method method, dou
         engine.offered = INFINITY;
     }
 
-    /* 1 says that the host program uses GLPK on this thread too. Its problems must survive, so
-     * then only an error, after which nothing in GLPK is usable, may jump. */
-    int state = glp_init_env();
-    if (state > 1)
-        arena_escape(lp->arena, ESCAPE_NO_MEMORY);
-    engine.may_jump = state == 0;
-    glp_term_hook(hear_output, &engine);
-    glp_error_hook(hear_error, &engine);
-    if (run(&engine) && state == 1) {
-        glp_term_hook(NULL, NULL);
-        glp_error_hook(NULL, NULL);
-    } else {
-        glp_free_env();
-    }
-
+    run_somewhere(&engine);
     arena_free(scratch);
     if (engine.no_memory)
         arena_escape(lp->arena, ESCAPE_NO_MEMORY);

@@ -1,0 +1,184 @@
+/* libmldc: compiles HYSDEL models to mixed logical dynamical systems, and answers questions on
+ * them.
+ *
+ *     x+ = A x + B1 u + B2 d + B3 z + B5
+ *     y  = C x + D1 u + D2 d + D3 z + D5
+ *     E2 d + E3 z <= E1 u + E4 x + E5
+ *
+ * The library has no global state, ignores the locale, and never prints or exits. A model and its
+ * queries are for one thread at a time; separate models may be used at once.
+ *
+ * SPDX-License-Identifier: GPL-3.0-or-later
+ */
+#ifndef MLDC_H
+#define MLDC_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#ifdef __GNUC__
+#pragma GCC visibility push(default)
+#endif
+
+/* The first four are the program's exit statuses. */
+typedef enum {
+    MLDC_OK,        /* done, proved or found */
+    MLDC_ERROR,     /* bad input or usage; a diagnostic says what */
+    MLDC_REFUTED,   /* refuted, infeasible or unreachable */
+    MLDC_UNDECIDED, /* stopped by the time limit or the listener */
+    MLDC_NO_MEMORY  /* an allocation failed; the handles can still be used and freed */
+} mldc_status;
+
+const char *mldc_version(void);
+const char *mldc_status_text(mldc_status status);
+
+/* Models */
+
+typedef struct mldc_model mldc_model;
+
+/* NULL when there is no memory. */
+mldc_model *mldc_model_new(void);
+/* Frees its queries too. NULL is ignored. */
+void mldc_model_free(mldc_model *model);
+
+/* Options and parameters hold from the next compilation on. An option has the name of the program's
+ * long flag. These take NULL for a value:
+ *
+ *     allow-affine  allow-B5-D5  parametric  no-symbol-table  no-row-info  no-params-checks
+ *     matlab-symbolic  no-rows (enough for mldc_step and "sim", and needs no bounds)
+ *
+ * and these take text:
+ *
+ *     form  discretize  default-bound  ternary-values  module-path (each adds a folder)
+ */
+mldc_status mldc_set_option(mldc_model *model, const char *name, const char *value);
+/* The value is a constant expression, as for -D. */
+mldc_status mldc_set_parameter(mldc_model *model, const char *name, const char *expression);
+/* The values go row by row. A number is a 1x1 matrix. */
+mldc_status mldc_set_parameter_values(mldc_model *model, const char *name, int rows, int columns,
+                                      const double *values);
+/* As for --params. Values that are set by name win over those from files. */
+mldc_status mldc_read_parameters(mldc_model *model, const char *path);
+
+/* Both replace the previous compilation, even when they fail. A NULL path is standard input. */
+mldc_status mldc_compile_file(mldc_model *model, const char *path);
+/* `name` stands for the path: in messages, and as the place beside which modules are found. */
+mldc_status mldc_compile_text(mldc_model *model, const char *name, const char *text, size_t length);
+
+/* Diagnostics. They are those of the latest call, on the model or a query of it, that returned a
+ * status, and they last until the next such call. */
+
+typedef struct {
+    int is_error;     /* else it is a warning */
+    const char *file; /* NULL, with line and column 0, when it has no place */
+    int line, column; /* from 1 */
+    const char *message;
+    const char *hint; /* or NULL */
+} mldc_diagnostic;
+
+enum {
+    MLDC_WITH_WARNINGS = 1,
+    MLDC_FOR_TERMINAL = 2 /* warnings show their source line too */
+};
+
+int mldc_diagnostic_count(const mldc_model *model);
+/* All zero when there is no such diagnostic. */
+mldc_diagnostic mldc_diagnostic_at(const mldc_model *model, int index);
+/* As the program prints them. Never NULL. */
+const char *mldc_messages(mldc_model *model, int flags);
+
+/* The compiled model. What these give lasts until the next compilation. */
+
+typedef struct {
+    int rows, columns;
+    int count; /* of entries, which are sorted by row and then by column */
+    const int *row;
+    const int *column; /* both from 0 */
+    const double *value;
+} mldc_sparse;
+
+typedef struct {
+    const char *name;
+    int is_binary;
+    double min, max; /* infinite when absent; NaN when symbolic */
+} mldc_variable;
+
+/* NULL when nothing is compiled. */
+const char *mldc_model_name(const mldc_model *model);
+/* One of nx nxr nxb nu nur nub ny nyr nyb nd nz ne; else -1, as when nothing is compiled. */
+int mldc_size(const mldc_model *model, const char *name);
+/* An entry, from 0, of the vector 'x', 'u', 'y', 'd' or 'z'. All zero when there is none. */
+mldc_variable mldc_variable_at(const mldc_model *model, char vector, int index);
+/* One of A B1 B2 B3 B5 C D1 D2 D3 D5 E1 E2 E3 E4 E5. */
+mldc_status mldc_matrix(mldc_model *model, const char *name, mldc_sparse *matrix);
+
+/* One step of the statements, with no solver. The vectors are the MLD's, so a TERNARY is two
+ * entries. `next` may be `x`; `next` and `y` may be NULL. MLDC_REFUTED says that a MUST item or a
+ * declared bound does not hold, and the results are set all the same. */
+mldc_status mldc_step(mldc_model *model, const double *x, const double *u, double *next, double *y);
+
+/* Outputs */
+
+typedef enum {
+    MLDC_FORMAT_MATLAB,    /* the script that makes the structure S */
+    MLDC_FORMAT_SIMULATOR, /* the MATLAB function that takes one step */
+    MLDC_FORMAT_JSON,
+    MLDC_FORMAT_C,
+    MLDC_FORMAT_UNROLLED /* source */
+} mldc_format;
+
+typedef struct {
+    mldc_format format;
+    const char *path;
+} mldc_output;
+
+/* The text ends in a NUL, and lasts as long as the diagnostics. `length` may be NULL. */
+mldc_status mldc_render(mldc_model *model, mldc_format format, const char **text, size_t *length);
+/* Writes all the files whole, or leaves them all as they were. It never overwrites an input. */
+mldc_status mldc_write(mldc_model *model, const mldc_output *outputs, int count);
+
+/* Questions: "sim", "verify", "check", "steady", "mpc" and "reach", as the program's commands. */
+
+typedef struct mldc_query mldc_query;
+
+/* Hears about ten times a second what is being done. Returning nonzero stops the work. */
+typedef int mldc_listener(void *data, const char *stage);
+
+typedef struct {
+    int steps, width;
+    const double *values; /* step by step */
+} mldc_series;
+
+mldc_status mldc_query_new(mldc_model *model, const char *question, mldc_query **query);
+/* NULL is ignored. */
+void mldc_query_free(mldc_query *query);
+
+/* A setting is a long option of the command, such as "horizon", "json" or "time-limit". A flag
+ * takes NULL. To set is to replace earlier values; to add is to repeat the option. */
+mldc_status mldc_query_set(mldc_query *query, const char *name, const char *value);
+mldc_status mldc_query_add(mldc_query *query, const char *name, const char *value);
+mldc_status mldc_query_set_values(mldc_query *query, const char *name, const double *values,
+                                  int count);
+void mldc_query_listen(mldc_query *query, mldc_listener *listener, void *data);
+
+/* Asks about the model's latest compilation. The answer lasts until the next run. */
+mldc_status mldc_query_run(mldc_query *query);
+/* What the command prints. Never NULL. */
+const char *mldc_query_text(const mldc_query *query);
+/* NaN when the answer has none. */
+double mldc_query_cost(const mldc_query *query);
+/* The answer's trajectory of 'x', 'u' or 'y'. All zero when it has none. */
+mldc_series mldc_query_series(const mldc_query *query, char vector);
+
+#ifdef __GNUC__
+#pragma GCC visibility pop
+#endif
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
