@@ -11,7 +11,6 @@
  * is an errand on another thread. Most solves take less time than a thread does to start, so they
  * are first tried in place.
  */
-#include <float.h>
 #include <glpk.h>
 #include <limits.h>
 #include <math.h>
@@ -36,6 +35,7 @@ enum {
 
 /* Below this, rounding in a problem's own numbers would make it infeasible. */
 #define LEAST_TOLERANCE 1e-10
+#define LEAST_SLOPE 1e-11
 
 typedef struct {
     const Lp *lp;
@@ -54,15 +54,6 @@ typedef struct {
     bool found;
     LpStatus status;
 
-    /* Steering. After the problem's own columns and rows GLPK has one more of each. The column is
-     * fixed at 0 and costs 1, and the row is empty. */
-    glp_tree *tree;
-    LpNode node;
-    double *relaxed; /* by column, from 0 */
-    double *offer;   /* from 1 */
-    double offered;
-    Escape escape;
-
     Errand *errand;  /* or NULL in place */
     double deadline; /* on watch_now's clock */
     jmp_buf exit;
@@ -70,12 +61,6 @@ typedef struct {
     bool no_memory;
     int warnings;
 } Engine;
-
-/* What GLPK keeps for us at each node. */
-typedef struct {
-    int column; /* branched on, with its value and the node's cost */
-    double value, cost;
-} Memo;
 
 static bool must_stop(const Engine *engine)
 {
@@ -142,9 +127,8 @@ static void load_numbers(Engine *engine, const Lp *lp)
 static void load_problem(Engine *engine)
 {
     const Lp *lp = engine->lp;
-    glp_add_cols(engine->problem, lp->columns.count + 1);
-    glp_add_rows(engine->problem, lp->rows.count + 1);
-    glp_set_obj_coef(engine->problem, lp->columns.count + 1, 1);
+    glp_add_cols(engine->problem, lp->columns.count);
+    glp_add_rows(engine->problem, lp->rows.count + 1); /* GLPK needs one; the last is free */
     load_numbers(engine, &engine->scaled.lp);
     for (int j = 0; j < lp->columns.count && !engine->options->relax; j++)
         if (lp->columns.items[j].integer)
@@ -214,6 +198,15 @@ static LpStatus solve_relaxation(Engine *engine)
         settings.meth = GLP_PRIMAL;
         failure = glp_simplex(problem, &settings);
     }
+    if (!failure && !engine->shifts && glp_get_status(problem) == GLP_NOFEAS) {
+        /* The way to a point may be by a slope that GLPK takes for 0, such as a band over a big-M.
+         */
+        glp_smcp finer = settings;
+        finer.meth = GLP_PRIMAL;
+        finer.tol_dj = LEAST_SLOPE;
+        finer.tol_piv = LEAST_SLOPE;
+        failure = glp_simplex(problem, &finer);
+    }
     if (!failure && engine->scaled.largest_unit > 1 && glp_get_num_int(problem) == 0 &&
         glp_get_status(problem) == GLP_OPT && misses_rows(engine)) {
         settings.tol_bnd = fmax(settings.tol_bnd / engine->scaled.largest_unit, LEAST_TOLERANCE);
@@ -235,99 +228,10 @@ static LpStatus solve_relaxation(Engine *engine)
     }
 }
 
-static Memo *memo_of(const Engine *engine)
-{
-    return glp_ios_node_data(engine->tree, glp_ios_curr_node(engine->tree));
-}
-
-static double plain_bound(double bound)
-{
-    return fabs(bound) == DBL_MAX ? copysign(INFINITY, bound) : bound;
-}
-
-static void narrow_node(Engine *engine)
-{
-    const LpSteering *steering = engine->options->steering;
-    glp_prob *problem = engine->problem;
-    LpNode *node = &engine->node;
-    int current = glp_ios_curr_node(engine->tree);
-    int parent = glp_ios_up_node(engine->tree, current);
-    Memo branch = parent ? *(Memo *)glp_ios_node_data(engine->tree, parent) : (Memo){.column = -1};
-    node->parent_column = branch.column;
-    node->parent_value = branch.value;
-    node->parent_cost = branch.cost;
-    const double *units = engine->scaled.units;
-    for (int j = 0; j < engine->lp->columns.count; j++) {
-        node->min[j] = plain_bound(glp_get_col_lb(problem, j + 1)) * units[j];
-        node->max[j] = plain_bound(glp_get_col_ub(problem, j + 1)) * units[j];
-    }
-    if (!steering->narrow(steering->data, node)) {
-        /* GLPK has no call to drop a node. It finds this row impossible before its first pivot. */
-        glp_set_row_bnds(problem, engine->lp->rows.count + 1, GLP_FX, 1e30, 1e30);
-        return;
-    }
-    for (int j = 0; j < engine->lp->columns.count; j++) {
-        double min = node->min[j] / units[j];
-        double max = node->max[j] / units[j];
-        if (min > glp_get_col_lb(problem, j + 1) || max < glp_get_col_ub(problem, j + 1))
-            glp_set_col_bnds(problem, j + 1, bound_type(min, max), min, max);
-    }
-}
-
-/* GLPK takes a point on trust and reads only its cost, which the extra column supplies. */
-static void improve_node(Engine *engine)
-{
-    const LpSteering *steering = engine->options->steering;
-    for (int j = 0; j < engine->lp->columns.count; j++)
-        engine->relaxed[j] = glp_get_col_prim(engine->problem, j + 1) * engine->scaled.units[j];
-    engine->node.cost = glp_get_obj_val(engine->problem);
-    double cost = steering->improve(steering->data, &engine->node);
-    if (cost < engine->offered) {
-        engine->offered = cost;
-        engine->offer[engine->lp->columns.count + 1] = cost - engine->lp->constant;
-        glp_ios_heur_sol(engine->tree, engine->offer);
-    }
-}
-
-static void branch_node(Engine *engine)
-{
-    const LpSteering *steering = engine->options->steering;
-    int count = 0;
-    for (int j = 0; j < engine->lp->columns.count; j++)
-        if (glp_ios_can_branch(engine->tree, j + 1))
-            engine->indices[count++] = j;
-    bool up = false;
-    int column = steering->branch(steering->data, &engine->node, engine->indices, count, &up);
-    if (column < 0) {
-        glp_ios_terminate(engine->tree);
-        return;
-    }
-    *memo_of(engine) = (Memo){column, engine->relaxed[column], engine->node.cost};
-    glp_ios_branch_upon(engine->tree, column + 1, up ? GLP_UP_BRNCH : GLP_DN_BRNCH);
-}
-
-static void steer(void *data)
-{
-    Engine *engine = data;
-    int reason = glp_ios_reason(engine->tree);
-    if (reason == GLP_IPREPRO)
-        narrow_node(engine);
-    else if (reason == GLP_IHEUR)
-        improve_node(engine);
-    else if (reason == GLP_IBRANCH)
-        branch_node(engine);
-}
-
 static void hear_search(glp_tree *tree, void *data)
 {
     Engine *engine = data;
     engine->warnings = 0;
-    engine->tree = tree;
-    if (engine->options->steering)
-        engine->escape = arena_guard(engine->lp->arena, steer, engine);
-    if (engine->escape != ESCAPE_NONE ||
-        (engine->options->steering && watch_expired(engine->options->watch)))
-        glp_ios_terminate(tree);
     if (glp_ios_reason(tree) == GLP_IBINGO)
         keep_point(engine, glp_mip_col_val);
     if ((engine->found && engine->options->first_point) || must_stop(engine))
@@ -350,10 +254,6 @@ static LpStatus search(Engine *engine)
     settings.cb_info = engine;
     if (options->first_point)
         settings.bt_tech = GLP_BT_DFS;
-    if (options->steering) {
-        settings.pp_tech = GLP_PP_NONE;
-        settings.cb_size = sizeof(Memo);
-    }
     if (engine->method == METHOD_PRIMAL) {
         settings.pp_tech = GLP_PP_NONE;
         settings.br_tech = GLP_BR_MFV;
@@ -435,11 +335,9 @@ static void run_somewhere(Engine *engine)
     for (int i = 0; i < engine->lp->rows.count; i++)
         size += engine->lp->rows.items[i].count;
     bool small = size <= (engine->shifts ? MOST_EXACT_IN_PLACE : MOST_IN_PLACE);
-    bool steered = engine->options->steering;
-    if ((!minded || small || steered) &&
-        run_in_place(engine, minded && !steered ? BRIEF : INFINITY))
+    if ((!minded || small) && run_in_place(engine, minded ? BRIEF : INFINITY))
         return;
-    ErrandResult result = errand_run(run_errand, engine, steered ? NULL : watch);
+    ErrandResult result = errand_run(run_errand, engine, watch);
     if (result == ERRAND_ABANDONED)
         engine->status = LP_STOPPED;
     else if (result == ERRAND_NO_THREAD && !run_in_place(engine, INFINITY))
@@ -461,20 +359,10 @@ LpStatus engine_solve(const Lp *lp, const LpOptions *options, Method method, dou
             return LP_FAILED;
     }
     engine.scaled = engine.shifts ? unscaled(scratch, lp) : scale_down(scratch, lp);
-    if (options->steering) {
-        engine.node.min = NEW_ARRAY(scratch, double, lp->columns.count);
-        engine.node.max = NEW_ARRAY(scratch, double, lp->columns.count);
-        engine.node.point = engine.relaxed = NEW_ARRAY(scratch, double, lp->columns.count);
-        engine.offer = NEW_ARRAY(scratch, double, lp->columns.count + 2);
-        engine.offered = INFINITY;
-    }
-
     run_somewhere(&engine);
     arena_free(scratch);
     if (engine.no_memory)
         arena_escape(lp->arena, ESCAPE_NO_MEMORY);
-    if (engine.escape != ESCAPE_NONE)
-        arena_escape(lp->arena, engine.escape);
     *found = engine.found;
     return engine.status;
 }

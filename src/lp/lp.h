@@ -44,29 +44,6 @@ typedef enum {
     LP_FAILED,  /* numerical trouble: nothing is known */
 } LpStatus;
 
-/* A subproblem of branch and cut, as the steering sees it. */
-typedef struct {
-    double *min, *max;   /* by column */
-    const double *point; /* of its relaxation, once that is solved */
-    double cost;
-    /* The branch that led here: its column, or -1 at the root, and the parent's relaxation. */
-    int parent_column;
-    double parent_value, parent_cost;
-} LpNode;
-
-/* Steers branch and cut. The callbacks may allocate, but not solve. */
-typedef struct {
-    void *data;
-    /* Before a node's relaxation: may narrow min and max. False discards the node. */
-    bool (*narrow)(void *data, LpNode *node);
-    /* After a relaxation with fractions: returns the cost of the best point that the caller has, or
-     * INFINITY. The search then looks only for better ones, and is LP_INFEASIBLE if there is none.
-     */
-    double (*improve)(void *data, const LpNode *node);
-    /* Picks one of the `count` fractional columns, and the side to go first; or -1 to stop. */
-    int (*branch)(void *data, const LpNode *node, const int *columns, int count, bool *up);
-} LpSteering;
-
 /* Zero means the default for each. */
 typedef struct {
     Watch *watch;
@@ -75,7 +52,6 @@ typedef struct {
     bool exact;               /* with relax: finish in rational arithmetic */
     double integer_tolerance; /* 1e-9 by default, far below the threshold band */
     double gap;               /* a cost within gap * (1 + |cost|) of the best is optimal; 1e-9 */
-    const LpSteering *steering;
 } LpOptions;
 
 typedef struct {

@@ -160,68 +160,20 @@ static void obeys_the_watch(void **state)
     assert_true(watch.cancelled);
 }
 
-typedef struct {
-    Lp lp;
-    Arena *arena;
-    bool forbid_last;
-    bool escape;
-    double known;
-    int branches;
-} Script;
-
-static bool narrow(void *data, LpNode *node)
-{
-    const Script *script = data;
-    return !script->forbid_last || node->min[2] == 0;
-}
-
-static double improve(void *data, const LpNode *node)
-{
-    (void)node;
-    return ((const Script *)data)->known;
-}
-
-static int branch(void *data, const LpNode *node, const int *columns, int count, bool *up)
-{
-    Script *script = data;
-    (void)node;
-    if (script->escape)
-        arena_escape(script->arena, ESCAPE_ERROR);
-    script->branches++;
-    *up = true;
-    return columns[count - 1];
-}
-
-static LpResult solve_steered(Script *script)
-{
-    LpSteering steering = {script, narrow, improve, branch};
-    return lp_solve(&script->lp, (LpOptions){.steering = &steering});
-}
-
-static void solve_and_forget(void *data)
-{
-    solve_steered(data);
-}
-
-static void follows_the_steering(void **state)
+/* A state on the strict threshold at its lower bound leaves a row whose only term is eps * d. */
+static void a_tiny_coefficient_of_a_binary_leaves_its_other_value(void **state)
 {
     (void)state;
-    Script script = {.lp = knapsack_lp(), .arena = test_arena(), .known = INFINITY};
-    assert_near(solve_steered(&script).cost, -11, 0);
-    assert_true(script.branches > 0);
-    script.known = -11;
-    assert_int_equal(solve_steered(&script).status, LP_INFEASIBLE);
-    script.known = INFINITY;
-    script.forbid_last = true;
-    assert_near(solve_steered(&script).cost, -9, 0);
-}
-
-static void an_escape_from_a_callback_leaves_glpk_usable(void **state)
-{
-    (void)state;
-    Script script = {.lp = knapsack_lp(), .arena = test_arena(), .escape = true, .known = INFINITY};
-    assert_int_equal(arena_guard(test_arena(), solve_and_forget, &script), ESCAPE_ERROR);
-    assert_int_equal(status_of(&script.lp), LP_OPTIMAL);
+    static const double ROWS[][3] = {{-10, 0, 0}, {1e-6, 0, 0},  {15, -1, 6},
+                                     {10, 1, 19}, {-10, -1, -6}, {-15, 1, 6}};
+    Lp lp = empty_lp();
+    lp_add_column(&lp, 0, 1, true);
+    lp_add_column(&lp, -INFINITY, INFINITY, false);
+    for (int i = 0; i < COUNT_OF(ROWS); i++)
+        lp_add_row(&lp, (LpTerm[]){{0, ROWS[i][0]}, {1, ROWS[i][1]}}, 2, -INFINITY, ROWS[i][2]);
+    LpResult result = lp_solve(&lp, (LpOptions){.first_point = true});
+    assert_int_equal(result.status, LP_OPTIMAL);
+    assert_near(result.point[1], 6, 1e-12);
 }
 
 int main(void)
@@ -235,8 +187,7 @@ int main(void)
         cmocka_unit_test(sees_a_band_behind_big_constants),
         cmocka_unit_test(exact_means_every_digit),
         cmocka_unit_test(obeys_the_watch),
-        cmocka_unit_test(follows_the_steering),
-        cmocka_unit_test(an_escape_from_a_callback_leaves_glpk_usable),
+        cmocka_unit_test(a_tiny_coefficient_of_a_binary_leaves_its_other_value),
     };
     return RUN_TESTS(tests);
 }
