@@ -64,6 +64,7 @@ include src/query/local.am
 include src/prove/local.am
 include src/sim/local.am
 include src/control/local.am
+include src/command/local.am
 include src/api/local.am
 include src/cli/local.am
 

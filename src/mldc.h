@@ -178,6 +178,54 @@ double mldc_query_cost(const mldc_query *query);
 /* The answer's trajectory of 'x', 'u' or 'y'. All zero when it has none. */
 mldc_series mldc_query_series(const mldc_query *query, char vector);
 
+/* A controller is set up once, and then plans from numbers. Each plan starts from what the one
+ * before has learnt. Vectors are the MLD's, as for mldc_step. */
+
+typedef struct mldc_controller mldc_controller;
+
+typedef enum {
+    MLDC_STATE,      /* x(0) */
+    MLDC_LAST_INPUT, /* u(-1), for the weight on changes */
+    /* The rest may have a row for each step from now, of which the last holds from then on. */
+    MLDC_STATE_REFERENCE,
+    MLDC_INPUT_REFERENCE,
+    MLDC_OUTPUT_REFERENCE,
+    MLDC_MEASURED_INPUT /* all of u, with NaN for the entries that the plan is to choose */
+} mldc_signal;
+
+/* The library owns it, and may add members at its end. */
+typedef struct {
+    mldc_status status; /* MLDC_UNDECIDED may come with the best plan so far */
+    /* "optimal", "infeasible", "time_limit", "node_limit" or "undecided", as in the JSON of mpc;
+     * else "error". */
+    const char *verdict;
+    double cost, bound, gap; /* each is NaN where there is none */
+    long nodes;
+    mldc_series x, u, y; /* all zero when there is no plan */
+} mldc_plan;
+
+/* From the settings of an "mpc" query and the model's latest compilation. It needs neither
+ * afterwards. "time-limit" then holds for each plan; the settings for a closed loop and for display
+ * play no part. */
+mldc_status mldc_controller_new(mldc_query *query, mldc_controller **controller);
+/* NULL is ignored. Freeing a model frees its controllers. */
+void mldc_controller_free(mldc_controller *controller);
+
+/* `values` has `steps` rows. They hold until they are set again, and start as the settings say. */
+mldc_status mldc_controller_set(mldc_controller *controller, mldc_signal signal,
+                                const double *values, int steps);
+/* Likewise for a parameter, such as "price" or "T1.k", or for an entry such as "A(1,2)". `count`
+ * is that of all the values; each step has a whole array, row by row. */
+mldc_status mldc_controller_set_parameter(mldc_controller *controller, const char *name,
+                                          const double *values, int count);
+void mldc_controller_listen(mldc_controller *controller, mldc_listener *listener, void *data);
+
+/* Returns the plan's status. *plan is always set, and lasts until the next plan. */
+mldc_status mldc_controller_plan(mldc_controller *controller, const mldc_plan **plan);
+/* Moves on by the latest plan's first step: the state and the last input become that step's, and
+ * each signal and parameter that has several rows drops its first. */
+mldc_status mldc_controller_advance(mldc_controller *controller);
+
 /* The commands and their options, from which the program makes its parser and its help. The
  * library owns these structures, and may add members at their ends. */
 

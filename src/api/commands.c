@@ -3,7 +3,8 @@
 
 #include <string.h>
 
-#include "control/control.h"
+#include "command/mpc.h"
+#include "command/reach.h"
 #include "prove/prove.h"
 #include "sim/sim.h"
 #include "sim/steady.h"
@@ -70,10 +71,13 @@ const mldc_option *mldc_option_at(const char *command, mldc_group group, int ind
     const Question *question = question_named(command);
     if (group >= MLDC_OF_MODEL || !question)
         return group == MLDC_OF_QUESTION ? NULL : common_option_at(known, group, index);
-    const Option *option = group == MLDC_OF_COMMAND ? question->options : QUESTION_OPTIONS;
-    for (; option->name && index > 0; index--)
-        option++;
-    return option->name ? option : NULL;
+    const Option *const tables[] = {group == MLDC_OF_COMMAND ? question->shared : QUESTION_OPTIONS,
+                                    group == MLDC_OF_COMMAND ? question->options : NULL};
+    for (int i = 0; i < COUNT_OF(tables); i++)
+        for (const Option *option = tables[i]; option && option->name; option++)
+            if (index-- == 0)
+                return option;
+    return NULL;
 }
 
 mldc_setting setting_named(const char *command, const char *name)

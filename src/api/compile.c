@@ -45,19 +45,27 @@ static mldc_status run_passes(mldc_model *model, void *data)
         return MLDC_ERROR;
     const Mld *mld = options->tight && !options->no_rows ? mld_tighten(classic) : classic;
     /* The call's memory becomes the compilation's. */
+    Lease *lease = NEW(arena, Lease);
+    *lease = (Lease){arena, 1};
     model->call = arena_child(model->arena);
-    model->compiled = (Compilation){arena, classic, mld, diagnostics->inputs, {{0}}, NULL};
+    model->compiled = (Compilation){arena, classic, mld, diagnostics->inputs, {{0}}, NULL, lease};
     return MLDC_OK;
+}
+
+void lease_end(Lease *lease)
+{
+    if (lease && --lease->users == 0)
+        arena_free(lease->arena);
 }
 
 static mldc_status compile(mldc_model *model, Request request)
 {
     if (!model)
         return MLDC_ERROR;
-    Arena *previous = model->compiled.arena;
+    Lease *previous = model->compiled.lease;
     model->compiled = (Compilation){0};
     mldc_status status = api_call(model, run_passes, &request);
-    arena_free(previous);
+    lease_end(previous);
     return status;
 }
 

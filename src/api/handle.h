@@ -6,6 +6,15 @@
 #include "mld/mld.h"
 #include "mldc.h"
 
+/* The memory of a compilation lasts while the model or a controller uses it. */
+typedef struct {
+    Arena *arena;
+    int users;
+} Lease;
+
+/* NULL is ignored. */
+void lease_end(Lease *lease);
+
 /* The result of a compilation. Later calls only read it, except to fill these caches. */
 typedef struct {
     Arena *arena;
@@ -14,6 +23,7 @@ typedef struct {
     Strings inputs;
     mldc_sparse matrices[MATRIX_COUNT]; /* each once its `row` is set */
     Evaluator *evaluator;
+    Lease *lease;
 } Compilation;
 
 struct mldc_model {
@@ -48,5 +58,10 @@ typedef struct {
 } View;
 
 View view_of(mldc_model *model, Arena *arena);
+
+/* step.c: checks one vector in the MLD's order, and writes it by source variable. With `gaps`, an
+ * entry may be NaN. It ends the call after an error. */
+void read_vector(mldc_model *model, const Mld *mld, BlockName name, const double *part, bool gaps,
+                 double *values);
 
 #endif

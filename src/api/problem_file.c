@@ -45,8 +45,8 @@ static bool put_entry(Buffer *out, const json_t *value, bool enclose)
     return true;
 }
 
-/* A list is `1,2`. Each row of a matrix ends in a semicolon, so one row is a matrix too. */
-static const char *put_list(Buffer *out, const json_t *list)
+/* Text has no way to tell one row from a list, so a weight of one row gets a row of zeros. */
+static const char *put_list(Buffer *out, const json_t *list, bool weight)
 {
     size_t width = json_array_size(json_array_get(list, 0));
     if (json_array_size(list) == 0)
@@ -62,7 +62,9 @@ static const char *put_list(Buffer *out, const json_t *list)
                 return "an entry is a number, true, false or text";
         }
     }
-    put_text(out, width && json_array_size(list) == 1 ? ";]" : "]");
+    for (size_t k = 0; weight && width > 1 && json_array_size(list) == 1 && k < width; k++)
+        put_text(out, k ? ",0" : ";0");
+    put_char(out, ']');
     return NULL;
 }
 
@@ -83,7 +85,7 @@ static void read_pairs(Reader *reader, const char *prefix, json_t *object, Buffe
         if (!takes(reader, "VECTOR") && !takes(reader, "WEIGHT"))
             fault = put_constant(pairs, value);
         else if (json_is_array(value))
-            fault = put_list(pairs, value);
+            fault = put_list(pairs, value, false);
         else if (!put_entry(pairs, value, true))
             fault = "a value is a number, true, false, text or a list";
         if (fault)
@@ -115,7 +117,7 @@ static void read_value(Reader *reader, json_t *value, bool in_list)
         if (text.length)
             add(reader, buffer_text(&text));
     } else if (json_is_array(value) && vector) {
-        const char *fault = put_list(&text, value);
+        const char *fault = put_list(&text, value, takes(reader, "WEIGHT"));
         fault ? complain(reader, fault) : add(reader, buffer_text(&text));
     } else if (json_is_array(value) && !in_list) {
         for (size_t i = 0; i < json_array_size(value); i++)

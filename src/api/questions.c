@@ -1,30 +1,9 @@
 /* Puts a question about a compiled model, and keeps the answer. */
+#include "api/questions.h"
+
 #include <string.h>
 
-#include "api/commands.h"
 #include "sim/sim.h"
-
-typedef VECTOR(Setting) Settings;
-
-typedef struct {
-    Arena *arena;
-    const char *text;
-    double cost;
-    Series x, u, y;
-} Answer;
-
-struct mldc_query {
-    Arena *arena;
-    mldc_model *model;
-    const Question *question;
-    Arena *settings_arena;
-    Settings settings;
-    mldc_listener *listener;
-    void *listener_data;
-    mldc_writer *writer;
-    void *writer_data;
-    Answer answer;
-};
 
 static const Answer NO_ANSWER = {.text = "", .cost = NAN};
 
@@ -186,10 +165,9 @@ static void keep_answer(mldc_query *query, Query *asked)
                              copy_series(arena, asked->y)};
 }
 
-static mldc_status ask(mldc_model *model, void *data)
+Query *open_question(const mldc_query *query, Arena *arena, double *seconds)
 {
-    mldc_query *query = data;
-    Arena *arena = arena_child(model->call);
+    mldc_model *model = query->model;
     View view = view_of(model, arena);
     Watch *watch = NEW(arena, Watch);
     *watch = (Watch){INFINITY, query->listener, query->listener_data, watch_now(), false, ""};
@@ -208,11 +186,21 @@ static mldc_status ask(mldc_model *model, void *data)
     if (view.source->options->parametric)
         REFUSE(model, "%s needs numbers, but -p keeps parameters symbolic",
                query->question->command.name);
-    double seconds = INFINITY;
-    if ((!query->question->gives_parameters && !model_require_values(view.source, query->question->command.name)) ||
-        !query_number(asked, "time-limit", 0, INFINITY, &seconds))
-        return MLDC_ERROR;
-    watch->deadline = watch_now() + seconds;
+    *seconds = INFINITY;
+    if ((!query->question->gives_parameters &&
+         !model_require_values(view.source, query->question->command.name)) ||
+        !query_number(asked, "time-limit", 0, INFINITY, seconds))
+        arena_escape(arena, ESCAPE_ERROR);
+    watch->deadline = watch_now() + *seconds;
+    return asked;
+}
+
+static mldc_status ask(mldc_model *model, void *data)
+{
+    mldc_query *query = data;
+    Arena *arena = arena_child(model->call);
+    double seconds = 0;
+    Query *asked = open_question(query, arena, &seconds);
     Outcome outcome = query->question->answer(asked);
     keep_answer(query, asked);
     arena_free(arena);

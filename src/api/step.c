@@ -23,14 +23,16 @@ static Evaluator *evaluator_of(mldc_model *model)
     return compiled->evaluator = evaluator;
 }
 
-static void read_vector(mldc_model *model, BlockName name, const double *part, double *values)
+void read_vector(mldc_model *model, const Mld *mld, BlockName name, const double *part, bool gaps,
+                 double *values)
 {
-    const Mld *mld = model->compiled.mld;
     const Block *block = &mld->blocks[name];
     const Variable *variables = mld->model->variables.items;
     for (int i = 0; i < block->count; i++) {
         int id = mld->variable[block->first + i];
         int whole = variables[id].owner;
+        if (part && gaps && isnan(part[i]))
+            continue;
         if (!part || !isfinite(part[i]))
             REFUSE(model, "'%s' needs a finite value", variables[id].name);
         if (i >= block->reals && part[i] != 0 && part[i] != 1)
@@ -64,8 +66,8 @@ static mldc_status step(mldc_model *model, void *data)
     Evaluator *evaluator = evaluator_of(model);
     double *values = NEW_ARRAY(model->call, double, mld->model->source->variables.count);
     double *next = NEW_ARRAY(model->call, double, mld->model->source->variables.count);
-    read_vector(model, BLOCK_X, request->x, values);
-    read_vector(model, BLOCK_U, request->u, values);
+    read_vector(model, mld, BLOCK_X, request->x, false, values);
+    read_vector(model, mld, BLOCK_U, request->u, false, values);
     mldc_status status = report_faults(model, evaluator_step(evaluator, values, next), values);
     if (request->next)
         mld_gather(mld, BLOCK_X, next, request->next);

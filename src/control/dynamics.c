@@ -1,15 +1,13 @@
 /* A condition is compiled as MUST items of a copy of the model, so that it gets all that the
- * language has, and a plain comparison needs neither a binary nor bounds. Its links are then told
- * apart from the model's own, since it holds at one step and they at all. */
+ * language has, and a plain comparison needs neither a binary nor bounds. A cost adds definitions
+ * in the same way. Their links are then told apart from the model's own, which hold at all steps.
+ */
 #include "control/dynamics.h"
 
-#include <string.h>
-
-#include "elaborate/elaborate.h"
 #include "tight/merge.h"
 #include "unroll/unroll.h"
 
-static void add_musts(Model *model, Condition *condition, const Expr *expr)
+static void add_musts(Model *model, Extra *condition, const Expr *expr)
 {
     if (expr->kind == EXPR_AND) {
         for (int i = 0; i < expr->count; i++)
@@ -21,49 +19,86 @@ static void add_musts(Model *model, Condition *condition, const Expr *expr)
     PUSH(model->arena, condition->musts, must);
 }
 
-static bool add_condition(Query *query, Model *model, Condition *condition, const char *setting)
+static bool add_extra(Dynamics *dynamics, Model *model, ExtraName name, const Source *source)
 {
-    Arena *arena = query->diagnostics->arena;
-    const char *text = query_text(query, setting);
-    const char *label = arena_printf(arena, "--%s", setting);
-    const Expr *expr = model_condition(query->model, label, text);
-    const Source *source =
-        expr ? source_decode(arena, query->diagnostics, label, text, strlen(text)) : NULL;
-    if (!source)
+    Extra *extra = &dynamics->extras[name];
+    bool is_cost = name >= EXTRA_COST;
+    extra->expr =
+        (is_cost ? model_cost : model_condition)(dynamics->model, source->name, source->text);
+    if (!extra->expr)
         return false;
-    Statement *statement = NEW(query->arena, Statement);
-    *statement = (Statement){.span = {source, 0, source->length}, .section = SECTION_MUST};
-    condition->statement = statement;
-    add_musts(model, condition, expr);
+    Statement *statement = NEW(model->arena, Statement);
+    *statement = (Statement){.span = {source, 0, source->length},
+                             .section = is_cost ? SECTION_LINEAR : SECTION_MUST};
+    extra->statement = statement;
+    if (is_cost)
+        extra->pieces =
+            convex_pieces(model, extra->expr, statement, name == EXTRA_COST ? "cost" : "terminal");
+    else
+        add_musts(model, extra, extra->expr);
     return true;
 }
 
-static const Item *item_of(const Dynamics *dynamics, const Link *link)
+static const Mld *compile_rows(Dynamics *dynamics, const Mld *classic, const Source *const *extras)
+{
+    Model *copy = NULL;
+    for (ExtraName name = 0; name < EXTRA_COUNT; name++) {
+        if (!extras[name])
+            continue;
+        copy = copy ? copy : model_copy(dynamics->model);
+        if (!add_extra(dynamics, copy, name, extras[name]))
+            return NULL;
+    }
+    if (!copy && classic)
+        return classic;
+    if (copy)
+        model_order(copy);
+    const Model *model = copy ? copy : dynamics->model;
+    const Model *unrolled = model_require_values(model, "control") ? model_unroll(model) : NULL;
+    return unrolled ? mld_build(unrolled) : NULL;
+}
+
+static Affine value_of(Arena *arena, const Mld *mld, int variable)
+{
+    int halves = mld->model->variables.items[variable].halves;
+    if (halves >= 0) {
+        Affine half = affine_scale(arena, 0.5, value_of(arena, mld, halves));
+        return affine_combine(arena, half, 0.5, value_of(arena, mld, halves + 1));
+    }
+    int column = mld->column[variable];
+    if (column >= mld->column_count)
+        return affine_of_row(arena, &mld->outputs[column - mld->blocks[BLOCK_Y].first], false);
+    return column < 0 ? (Affine){.constant = NAN} : affine_of_column(arena, column);
+}
+
+const Item *dynamics_item(const Dynamics *dynamics, const Link *link)
 {
     return link->item >= 0 ? &dynamics->mld->model->items.items[link->item] : NULL;
 }
 
-static const Condition *owner_of(const Dynamics *dynamics, const Link *link)
+/* An extra's definitions belong to no part until one reads them. */
+static int part_of(const Dynamics *dynamics, const Link *link)
 {
-    const Item *item = item_of(dynamics, link);
-    for (int i = 0; i < MOST_CONDITIONS; i++)
-        if (item && item->statement && item->statement == dynamics->conditions[i].statement)
-            return &dynamics->conditions[i];
-    return NULL;
+    const Item *item = dynamics_item(dynamics, link);
+    for (ExtraName name = 0; name < EXTRA_COUNT; name++)
+        if (item && item->statement && item->statement == dynamics->extras[name].statement)
+            return link->target < 0 ? 1 << name : 0;
+    return link->target >= dynamics->width ? WITH_UPDATES : WITH_RULES;
 }
 
-/* Adds the definitions of whatever the needed links read, and returns which columns those are. */
-static bool *close_needs(Arena *arena, const System *step, bool *needs)
+/* Gives a part the definitions of whatever it reads, and adds those columns to `reads`. */
+static void close_part(Dynamics *dynamics, int part, bool *reads)
 {
-    bool *reads = NEW_ARRAY(arena, bool, step->columns.count);
+    const System *step = dynamics->step;
     for (bool grew = true; grew;) {
         grew = false;
         for (int i = step->links.count - 1; i >= 0; i--) {
             const Link *link = &step->links.items[i];
-            if (!needs[i] && (link->target < 0 || !reads[link->target]))
+            bool needed = dynamics->parts[i] & part;
+            if (!needed && (link->target < 0 || !reads[link->target]))
                 continue;
-            grew = grew || !needs[i];
-            needs[i] = true;
+            grew = grew || !needed;
+            dynamics->parts[i] |= part;
             if (link->condition >= 0)
                 reads[link->condition] = true;
             for (int side = 0; side < link_side_count(link); side++)
@@ -71,69 +106,59 @@ static bool *close_needs(Arena *arena, const System *step, bool *needs)
                     reads[link->sides[side].terms[k].column] = true;
         }
     }
-    return reads;
 }
 
-static void find_needs(Arena *arena, const Dynamics *dynamics, Condition *condition)
+static void note_reads(const Dynamics *dynamics, Affine sum, bool *reads)
 {
-    const System *step = dynamics->step;
-    const Mld *mld = dynamics->mld;
-    condition->needs = NEW_ARRAY(arena, bool, step->links.count);
-    for (int i = 0; i < step->links.count; i++) {
-        const Link *link = &step->links.items[i];
-        condition->needs[i] = owner_of(dynamics, link) == condition && link->target < 0;
+    for (int i = 0; i < sum.count; i++) {
+        int variable = sum.terms[i].column;
+        for (int k = 0; variable >= 0 && k < dynamics->values[variable].count; k++)
+            reads[dynamics->values[variable].terms[k].column] = true;
     }
-    condition->reads = close_needs(arena, step, condition->needs);
+}
+
+static void find_needs(Arena *arena, Dynamics *dynamics, ExtraName name)
+{
+    const Mld *mld = dynamics->mld;
+    Extra *extra = &dynamics->extras[name];
+    const Pieces *pieces = &extra->pieces;
+    extra->reads = NEW_ARRAY(arena, bool, dynamics->step->columns.count);
+    if (!extra->statement)
+        return;
+    note_reads(dynamics, pieces->linear, extra->reads);
+    for (int i = 0; i < pieces->charges.count; i++)
+        note_reads(dynamics, pieces->charges.items[i].value, extra->reads);
+    for (int i = 0; i < pieces->maxima.count; i++)
+        for (int k = 0; k < pieces->maxima.items[i].count; k++)
+            note_reads(dynamics, pieces->maxima.items[i].values[k], extra->reads);
+    close_part(dynamics, 1 << name, extra->reads);
     for (int column = mld->blocks[BLOCK_X].count; column < mld->column_count; column++)
-        if (condition->reads[column] &&
+        if (extra->reads[column] &&
             mld->model->variables.items[mld->variable[column]].definition < 0)
-            condition->whole_step = true;
+            extra->whole_step = true;
 }
 
-const Dynamics *dynamics_new(Query *query, const char *const *settings, int count)
+const Dynamics *dynamics_new(const Model *model, const Mld *classic,
+                             const Source *const extras[EXTRA_COUNT])
 {
-    Arena *arena = query->arena;
+    Arena *arena = model->arena;
     Dynamics *dynamics = NEW(arena, Dynamics);
-    dynamics->mld = query->classic;
-    Model *model = NULL;
-    for (int i = 0; i < count; i++) {
-        if (!query_text(query, settings[i]))
-            continue;
-        model = model ? model : model_copy(query->model);
-        if (!add_condition(query, model, &dynamics->conditions[i], settings[i]))
-            return NULL;
-    }
-    if (model) {
-        model_order(model);
-        const Model *unrolled =
-            model_require_values(model, "this condition") ? model_unroll(model) : NULL;
-        dynamics->mld = unrolled ? mld_build(unrolled) : NULL;
-        if (!dynamics->mld)
-            return NULL;
-    }
-
-    dynamics->mld = mld_merge_repeats(dynamics->mld);
-    const System *step = system_of_step(arena, dynamics->mld, false, &dynamics->width);
-    dynamics->step = step;
-    dynamics->needs = NEW_ARRAY(arena, bool, step->links.count);
+    dynamics->model = model;
+    const Mld *rows = compile_rows(dynamics, classic, extras);
+    if (!rows)
+        return NULL;
+    const Mld *mld = dynamics->mld = mld_merge_repeats(rows);
+    const System *step = dynamics->step = system_of_step(arena, mld, false, &dynamics->width);
+    dynamics->evaluator = evaluator_new(arena, model);
+    dynamics->values = NEW_ARRAY(arena, Affine, mld->model->source->variables.count);
+    for (int id = 0; id < mld->model->source->variables.count; id++)
+        dynamics->values[id] = value_of(arena, mld, id);
+    dynamics->parts = NEW_ARRAY(arena, int, step->links.count);
     for (int i = 0; i < step->links.count; i++)
-        dynamics->needs[i] = !owner_of(dynamics, &step->links.items[i]);
-    close_needs(arena, step, dynamics->needs);
-    for (int i = 0; i < count; i++)
-        find_needs(arena, dynamics, &dynamics->conditions[i]);
+        dynamics->parts[i] = part_of(dynamics, &step->links.items[i]);
+    close_part(dynamics, WITH_RULES, NEW_ARRAY(arena, bool, step->columns.count));
+    close_part(dynamics, WITH_UPDATES, NEW_ARRAY(arena, bool, step->columns.count));
+    for (ExtraName name = 0; name < EXTRA_COUNT; name++)
+        find_needs(arena, dynamics, name);
     return dynamics;
-}
-
-Affine dynamics_value(Arena *arena, const Dynamics *dynamics, int variable)
-{
-    const Mld *mld = dynamics->mld;
-    int halves = mld->model->variables.items[variable].halves;
-    if (halves >= 0) {
-        Affine half = affine_scale(arena, 0.5, dynamics_value(arena, dynamics, halves));
-        return affine_combine(arena, half, 0.5, dynamics_value(arena, dynamics, halves + 1));
-    }
-    int column = mld->column[variable];
-    if (column >= mld->column_count)
-        return affine_of_row(arena, &mld->outputs[column - mld->blocks[BLOCK_Y].first], false);
-    return affine_of_column(arena, column);
 }

@@ -1,33 +1,44 @@
-/* One step of a model, with conditions from the command line that can be imposed at chosen steps.
- */
+/* One step of a model, with conditions and costs from outside that can be added at chosen steps. */
 #ifndef MLDC_CONTROL_DYNAMICS_H
 #define MLDC_CONTROL_DYNAMICS_H
 
-#include "query/query.h"
-#include "system/system.h"
+#include "control/convex.h"
+#include "control/problem.h"
+#include "eval/evaluator.h"
 
-enum { MOST_CONDITIONS = 2 };
-
-typedef struct {
-    const Statement *statement; /* NULL when the setting is absent */
-    VECTOR(Item) musts;         /* the condition holds when they all do */
-    bool *needs;                /* by link: its constraints and the definitions that they read */
-    bool *reads;                /* by column of the step */
-    bool whole_step;            /* it reads more than the states determine */
-} Condition;
+/* The parts of a step, as a set. Those below these are 1 << ExtraName. */
+enum {
+    WITH_RULES = 1 << EXTRA_COUNT, /* the model's definitions and constraints */
+    WITH_UPDATES = 2 * WITH_RULES,
+    WHOLE_STEP = WITH_RULES | WITH_UPDATES,
+};
 
 typedef struct {
+    const Statement *statement; /* NULL when there is no such expression */
+    const Expr *expr;
+    VECTOR(Item) musts; /* a condition holds when they all do */
+    Pieces pieces;      /* of a cost */
+    bool *reads;        /* by column of the step */
+    bool whole_step;    /* it reads more than the states determine */
+} Extra;
+
+typedef struct {
+    const Model *model; /* the source, with a value for each parameter */
+    Evaluator *evaluator;
     const Mld *mld;
     const System *step;
-    int width;   /* the columns of one step */
-    bool *needs; /* by link: the model's own */
-    Condition conditions[MOST_CONDITIONS];
+    int width;      /* the columns of one step */
+    int *parts;     /* by link: those that need it */
+    Affine *values; /* by variable, over the columns. A TERNARY is the mean of its halves */
+    Extra extras[EXTRA_COUNT];
 } Dynamics;
 
-/* conditions[i] is that of the setting named settings[i]. NULL after errors. */
-const Dynamics *dynamics_new(Query *query, const char *const *settings, int count);
+/* In the model's arena. `classic` saves making its rows again, and may be NULL. NULL after errors.
+ */
+const Dynamics *dynamics_new(const Model *model, const Mld *classic,
+                             const Source *const extras[EXTRA_COUNT]);
 
-/* A source variable over the columns of step 0. A TERNARY is the mean of its halves. */
-Affine dynamics_value(Arena *arena, const Dynamics *dynamics, int variable);
+/* Of the unrolled model; NULL for a link that comes from none. */
+const Item *dynamics_item(const Dynamics *dynamics, const Link *link);
 
 #endif

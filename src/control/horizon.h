@@ -1,28 +1,59 @@
-/* A model's step repeated along a horizon, as one system. Step k has the columns from k * width on,
- * and after the last step come the final states. Variables are the source model's. */
+/* A model's step repeated along a horizon, as one system. The steps' columns come first, in the
+ * order of time, with those of one more step for the final states. Variables are the source's. */
 #ifndef MLDC_CONTROL_HORIZON_H
 #define MLDC_CONTROL_HORIZON_H
 
 #include "control/dynamics.h"
 
 typedef struct {
-    const Dynamics *dynamics;
+    int first, end;
+} LinkRange;
+
+typedef struct {
+    const Limit *limit;
+    int link;
+} LimitRow;
+
+typedef struct {
+    const Dynamics *const *stages; /* by step, up to `steps` itself */
     int steps;
     System system;
+    int *first_column;      /* by step, and one more */
+    LinkRange *model_links; /* by step: those of horizon_add_step */
+    VECTOR(LimitRow) limits;
+    Ints holds;   /* the links of horizon_hold */
+    Table series; /* from the name of an added column to the first that has it */
 } Horizon;
 
 /* Reports an error and is false when a horizon would not fit in memory. */
-bool horizon_fits(Query *query, const Dynamics *dynamics, int steps);
-/* Condition i holds at step imposed[i], which may be `steps` itself; -1 for nowhere. */
-Horizon *horizon_new(Arena *arena, const Dynamics *dynamics, int steps,
-                     const int imposed[MOST_CONDITIONS]);
+bool horizon_fits(const Dynamics *dynamics, int steps, Diagnostics *diagnostics);
+/* It has the steps' columns, and no links yet. NULL when the watch expires. */
+Horizon *horizon_new(Arena *arena, const Dynamics *const *stages, int steps, Watch *watch);
+/* Adds the links of some parts of a step. Call it once for each step, in order. */
+void horizon_add_step(Horizon *horizon, int step, int parts);
+
+/* For a loop over the steps, most of which take less time than a look at the clock. */
+static inline bool horizon_is_late(Watch *watch, int step)
+{
+    return step % 32 == 31 && watch_expired(watch);
+}
 
 Affine horizon_value(const Horizon *horizon, int variable, int step);
-void horizon_bound(Horizon *horizon, int variable, int step, Interval bounds);
-/* Like horizon_bound for a state or input, but in place of the declared bounds. */
+/* Adds the terms of scale times that value, and returns its constant. */
+double horizon_add_terms(const Horizon *horizon, int variable, int step, double scale,
+                         LpTerms *terms);
+
+/* Of a state or input, in place of its declared bounds. */
 void horizon_fix(Horizon *horizon, int variable, int step, double value);
-/* Charges for a value, in a new column of this name unless it is a column without a price. */
+/* Makes an input what it was in the step before. Call it before adding the step. */
+void horizon_hold(Horizon *horizon, int input, int step);
+void horizon_limit(Horizon *horizon, const Limit *limit, int step);
+/* Puts an added column in one series with those of its name, and returns it. */
+int horizon_enrol(Horizon *horizon, int column);
+/* Charges for a value: on its own column if it has one that can take the price, else on a new one.
+ */
 void horizon_price(Horizon *horizon, const char *name, Affine value, int step, Price price);
+
 /* Call last. Where fixed values alone put a threshold inside its band, the rows would admit no
  * step although the statement has one. This opens the band there. */
 void horizon_open_bands(Horizon *horizon);
@@ -30,10 +61,8 @@ void horizon_open_bands(Horizon *horizon);
  * when there was no band to close. */
 bool horizon_close_bands(Horizon *horizon);
 
-#define THROUGH_A_BAND "through the band just past a threshold, whose width is MLD_epsilon"
-
 /* Between values by column and, for one step, by variable. Writing sets the inputs and the free
- * auxiliaries. */
+ * auxiliaries that are not NaN. */
 void horizon_read(const Horizon *horizon, const double *point, int step, double *values);
 void horizon_write(const Horizon *horizon, const double *values, int step, double *point);
 

@@ -6,11 +6,21 @@
 
 typedef struct Plant Plant;
 
-/* From --plant and --unmeasured; *plant is NULL without them. False after reporting an error. */
-bool plant_read(Query *query, const Problem *problem, Plant **plant);
+/* How a step left what the model admits; -1 where it did not. */
+typedef struct {
+    Span must;    /* or no place */
+    int variable; /* that is outside its bounds */
+} Accident;
 
-/* Takes a step from the states and inputs in `values`, as the evaluator does. Returns NULL, or the
- * end of a sentence that begins with "the plant" and says how it left what the model admits. */
-const char *plant_step(Plant *plant, int time, double *values, double *next);
+/* `model` has the variables of the problem's, and no loop of definitions. `unmeasured` holds the
+ * inputs that it gets in place of what the plans assume. Its parameters change as those of `first`
+ * do, except where `own` is true. */
+Plant *plant_new(Arena *arena, const Model *model, Timeline unmeasured, const Problem *problem,
+                 const Situation *first, const bool *own);
+
+/* Takes a step from the states and inputs in `values`, as the evaluator does. False after errors.
+ */
+bool plant_step(Plant *plant, int time, double *values, double *next, Accident *accident,
+                Diagnostics *diagnostics);
 
 #endif

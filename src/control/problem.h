@@ -1,44 +1,111 @@
-/* An optimal control problem as the settings of `mldc mpc` state it. Arrays of values are by source
- * variable. */
+/* An optimal control problem, and what is known when a plan is made. Both are plain data. Arrays of
+ * values are by source variable. */
 #ifndef MLDC_CONTROL_PROBLEM_H
 #define MLDC_CONTROL_PROBLEM_H
 
-#include "control/horizon.h"
-#include "query/trace.h"
+#include "elaborate/elaborate.h"
+#include "system/system.h"
+
+/* The solver cannot tell costs apart across a wider range than about this. */
+#define LARGEST_NUMBER 1e15
+
+/* A row of values for each step. Past the end, the last row holds. What is absent is NaN. */
+typedef struct {
+    double **rows;
+    int count;
+} Timeline;
+
+typedef enum { NORM_1, NORM_INF, NORM_2 } Norm;
+
+/* The errors that a step is charged for. It pays for the states that it leads to, and the last step
+ * does so by TERM_TERMINAL. */
+typedef enum {
+    TERM_STATES,
+    TERM_INPUTS,
+    TERM_CHANGES,
+    TERM_OUTPUTS,
+    TERM_TERMINAL,
+    TERM_COUNT
+} Term;
+
+/* An entry of a norm: `weight` times the size, or the square, of a sum of errors. */
+typedef struct {
+    double weight;
+    Affine sum; /* over variables */
+    const char *name;
+} WeightRow;
+
+typedef VECTOR(WeightRow) Weight;
 
 typedef struct {
-    const Model *model;
-    const Dynamics *dynamics; /* its first condition is the terminal constraint */
+    int variable;
+    Interval range;
+    double price; /* of a unit outside it; 0 when it is hard */
+    const char *name;
+} Limit;
+
+/* Expressions from outside the model. */
+typedef enum {
+    EXTRA_FROM,   /* a condition on the first step */
+    EXTRA_TARGET, /* a condition at the end */
+    EXTRA_COST,
+    EXTRA_TERMINAL_COST,
+    EXTRA_COUNT
+} ExtraName;
+
+/* What one search may spend, as in SearchOptions. */
+typedef struct {
+    double gap;
+    double seconds;
+    long nodes;
+    int threads;
+} Effort;
+
+typedef struct {
+    const Model *model; /* a parameter may lack a value if each situation gives one */
+    const Mld *classic; /* the model's rows */
     Ints states, inputs, outputs;
     int horizon;
-    int steps; /* of the closed loop; 0 for one plan */
-    double gap;
+    int control_horizon; /* the chosen inputs change in so many steps, and are then held */
 
-    bool infinity_norm;
-    double *weights;          /* of states, inputs and outputs */
-    double *terminal_weights; /* of the last states */
-    double *change_weights;   /* of the inputs */
-    double *references;       /* NaN where none is given, which counts as 0 */
-    double *min, *max;
-    double *soft; /* the price of a unit outside them; 0 where they are hard */
-
-    /* Each may be NULL. Past its end, a file's last row holds. */
-    const Trace *reference_file;
-    const Trace *measured;
-    const Trace *unmeasured;
-    bool preview; /* a plan knows the files' future rows */
-
-    double *start; /* the first states, and the inputs before the first step */
+    Norm norm;
+    Weight weights[TERM_COUNT];
+    bool lqr; /* the terminal weight comes from the Riccati equation instead */
+    VECTOR(Limit) limits;
+    /* Like the model, they are compiled again when a parameter changes. Each may be NULL. */
+    const Source *extras[EXTRA_COUNT];
+    bool safe_end; /* the model must allow a step from the last states */
+    Effort effort;
 } Problem;
 
-/* NULL after errors. */
-const Problem *problem_read(Query *query);
+/* The first row of each timeline is that of the present step. */
+typedef struct {
+    const double *values; /* the states now, and the inputs of the step before */
+    Timeline references;  /* an absent one is 0 */
+    Timeline measured;    /* the inputs that are not chosen, and so cost nothing */
+    Timeline parameters;  /* by place in `varying` */
+    const ParameterValue *varying;
+    int varying_count;
+} Situation;
 
-/* NaN where none is given. */
-double problem_reference(const Problem *problem, int variable, int time);
-/* NaN where the file, which may be NULL, has no column. */
-double file_value(const Trace *file, int variable, int time);
-/* 0, moved into an input's bounds. */
-double resting_value(const Model *model, int input);
+static inline const double *timeline_row(Timeline timeline, int step)
+{
+    return timeline.rows[step < timeline.count ? step : timeline.count - 1];
+}
+
+static inline double timeline_value(Timeline timeline, int step, int index)
+{
+    return timeline.count > 0 ? timeline_row(timeline, step)[index] : NAN;
+}
+
+/* `count` rows of NaN. */
+Timeline timeline_new(Arena *arena, int count, int width);
+/* What is left from a step on. Without preview, that step's row lasts. */
+Timeline timeline_from(Timeline timeline, int step, bool preview);
+/* The same for each timeline of a situation. */
+Situation situation_at(const Situation *first, int step, bool preview);
+
+void copy_states(const Model *model, const double *from, double *to);
+Interval declared_bounds(const Model *model, int variable);
 
 #endif

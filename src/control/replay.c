@@ -6,11 +6,15 @@
 /* The simplex method holds rows to 1e-7. */
 #define AGREEMENT 1e-6
 
-static bool states_agree(const Model *model, const double *a, const double *b)
+static bool states_agree(const Model *model, const double *a, const double *b, double tolerance)
 {
+    double largest = 0;
+    for (int i = 0; i < model->variables.count; i++)
+        if (model->variables.items[i].kind == KIND_STATE)
+            largest = fmax(largest, fabs(b[i]));
     for (int i = 0; i < model->variables.count; i++)
         if (model->variables.items[i].kind == KIND_STATE &&
-            !(fabs(a[i] - b[i]) <= AGREEMENT * (1 + fabs(b[i]))))
+            !(fabs(a[i] - b[i]) <= tolerance * (1 + fabs(b[i]) + 1e-6 * largest)))
             return false;
     return true;
 }
@@ -18,9 +22,9 @@ static bool states_agree(const Model *model, const double *a, const double *b)
 /* Whether a comparison of this step is so close that rounding decides it. */
 static bool sits_on_edge(const Horizon *horizon, const double *point, int step)
 {
-    for (int i = 0; i < horizon->system.links.count; i++) {
+    for (int i = horizon->model_links[step].first; i < horizon->model_links[step].end; i++) {
         const Link *link = &horizon->system.links.items[i];
-        if (link->step != step || (link->kind != LINK_THRESHOLD && link->kind != LINK_ROW))
+        if (link->kind != LINK_THRESHOLD && link->kind != LINK_ROW)
             continue;
         const LpRow *side = &link->sides[link->kind == LINK_THRESHOLD && !link->strict];
         bool real = false;
@@ -33,102 +37,106 @@ static bool sits_on_edge(const Horizon *horizon, const double *point, int step)
     return false;
 }
 
-static void report_disagreement(Query *query, int step)
-{
-    report_error(query->diagnostics, NO_SPAN,
-                 "the solver's answer does not follow the model's statements at step %d", step);
-    report_hint(query->diagnostics,
-                "very wide bounds cause this; narrow them, and check the rows with 'mldc verify'");
-}
-
-Outcome report_solver_failure(Query *query)
-{
-    report_error(query->diagnostics, NO_SPAN, "the solver lost too much precision to answer");
-    report_hint(query->diagnostics,
-                "narrow the widest bounds, or choose units that bring the numbers closer together");
-    return OUTCOME_ERROR;
-}
-
-static bool step_agrees(Evaluator *evaluator, const Model *model, double *values, double *next,
+static bool step_agrees(const Dynamics *dynamics, double *values, double *next,
                         const double *planned)
 {
-    StepFaults faults = evaluator_step(evaluator, values, next);
+    const Model *model = dynamics->model;
+    StepFaults faults = evaluator_step(dynamics->evaluator, values, next);
     bool in_domain =
         faults.out_of_range < 0 || model->variables.items[faults.out_of_range].kind == KIND_OUTPUT;
-    return faults.violated < 0 && in_domain && states_agree(model, next, planned);
+    return faults.violated < 0 && in_domain && states_agree(model, next, planned, AGREEMENT);
 }
 
-/* Whether the updates lead from the plan's own values to its next states. */
-static bool updates_agree(Evaluator *evaluator, const Model *model, double *values, double *next,
-                          const double *planned)
+/* The rows have no column for them. */
+static void fill_rates(const Dynamics *dynamics, double *values)
 {
+    const Model *model = dynamics->model;
     for (int i = 0; i < model->order.count; i++) {
         const Item *item = &model->items.items[model->order.items[i]];
         if (item->kind == ITEM_DERIVATIVE)
-            values[item->target] = evaluator_item(evaluator, item, values);
+            values[item->target] = evaluator_item(dynamics->evaluator, item, values);
     }
+}
+
+/* Whether the updates lead from the plan's own values to its next states. */
+static bool updates_agree(const Dynamics *dynamics, const double *values, double *next,
+                          const double *planned)
+{
+    const Model *model = dynamics->model;
     for (int i = 0; i < model->variables.count; i++)
         if (model->variables.items[i].kind == KIND_STATE)
-            next[i] = evaluator_next(evaluator, i, values);
-    return states_agree(model, next, planned);
+            next[i] = evaluator_next(dynamics->evaluator, i, values);
+    return states_agree(model, next, planned, AGREEMENT);
 }
 
-void copy_states(const Model *model, const double *from, double *to)
+/* `next` comes with the states of the step, and gets those after it. */
+static bool replay_step(const Horizon *horizon, const double *point, int step, double *values,
+                        double *next, const double *planned)
 {
-    for (int i = 0; i < model->variables.count; i++)
-        if (model->variables.items[i].kind == KIND_STATE)
-            to[i] = from[i];
-}
-
-Trace *replay(Query *query, Arena *arena, Evaluator *evaluator, const Horizon *horizon,
-              const double *point, int steps)
-{
-    const Model *model = query->model;
-    Trace *trace = trace_new(arena, model);
-    double *planned = NEW_ARRAY(arena, double, model->variables.count);
-    double *next = NEW_ARRAY(arena, double, model->variables.count);
-    horizon_read(horizon, point, 0, next);
-    for (int step = 0; step < steps; step++) {
-        double *values = trace_add_row(trace);
-        horizon_read(horizon, point, step + 1, planned);
-        horizon_read(horizon, point, step, values);
-        copy_states(model, next, values);
-        if (model->loop < 0 && step_agrees(evaluator, model, values, next, planned))
-            continue;
-        /* An unstable model magnifies rounding, so start again from the plan's states. */
-        horizon_read(horizon, point, step, values);
-        if (model->loop < 0 && step_agrees(evaluator, model, values, next, planned))
-            continue;
-        horizon_read(horizon, point, step, values);
-        if ((model->loop < 0 && !sits_on_edge(horizon, point, step)) ||
-            (model->loop >= 0 && !updates_agree(evaluator, model, values, next, planned))) {
-            report_disagreement(query, step);
-            return NULL;
-        }
-        copy_states(model, planned, next);
-    }
-    copy_states(model, next, trace_add_row(trace));
-    return trace;
-}
-
-bool replay_condition(Query *query, Evaluator *evaluator, const Horizon *horizon,
-                      const double *point, const Trace *trace, int condition, int step)
-{
-    const Model *model = query->model;
-    const Condition *asked = &horizon->dynamics->conditions[condition];
-    double *values = COPY_ARRAY(trace->arena, trace->rows.items[step], model->variables.count);
-    if (step == horizon->steps && asked->musts.count > 0) {
-        /* The last row has only states. What the condition reads follows from them alone. */
-        for (int i = 0; i < model->variables.count; i++)
-            values[i] = isnan(values[i]) ? 0 : values[i];
-        evaluator_step(evaluator, values, NEW_ARRAY(trace->arena, double, model->variables.count));
-    }
-    for (int i = 0; i < asked->musts.count; i++) {
-        if (evaluator_item(evaluator, &asked->musts.items[i], values) == 1 ||
-            (model->loop >= 0 && step == horizon->steps) || sits_on_edge(horizon, point, step))
-            continue;
-        report_disagreement(query, step);
+    const Dynamics *dynamics = horizon->stages[step];
+    bool looped = dynamics->model->loop >= 0;
+    horizon_read(horizon, point, step, values);
+    copy_states(dynamics->model, next, values);
+    if (!looped && step_agrees(dynamics, values, next, planned))
+        return true;
+    /* An unstable model magnifies rounding, so start again from the plan's states. */
+    horizon_read(horizon, point, step, values);
+    if (!looped && step_agrees(dynamics, values, next, planned))
+        return true;
+    horizon_read(horizon, point, step, values);
+    fill_rates(dynamics, values);
+    if (looped ? !updates_agree(dynamics, values, next, planned)
+               : !sits_on_edge(horizon, point, step))
         return false;
-    }
+    copy_states(dynamics->model, planned, next);
     return true;
+}
+
+Replay replay(Arena *arena, const Horizon *horizon, const double *point, bool anchored)
+{
+    const Dynamics *last = horizon->stages[horizon->steps];
+    int count = last->model->variables.count;
+    Replay replayed = {timeline_new(arena, horizon->steps + 1, count),
+                       NEW_ARRAY(arena, double, count)};
+    double *planned = NEW_ARRAY(arena, double, count);
+    double *next = NEW_ARRAY(arena, double, count);
+    horizon_read(horizon, point, 0, next);
+    for (int step = 0; step < horizon->steps; step++) {
+        horizon_read(horizon, point, step + 1, planned);
+        if (!replay_step(horizon, point, step, replayed.trajectory.rows[step], next, planned))
+            return (Replay){{NULL, 0}, NULL};
+        if (anchored)
+            copy_states(last->model, planned, next);
+    }
+    copy_states(last->model, next, replayed.trajectory.rows[horizon->steps]);
+    horizon_read(horizon, point, horizon->steps, replayed.end);
+    copy_states(last->model, next, replayed.end);
+    if (last->model->loop < 0)
+        evaluator_step(last->evaluator, replayed.end, next);
+    else
+        fill_rates(last, replayed.end);
+    return replayed;
+}
+
+bool condition_holds(const Dynamics *dynamics, ExtraName name, const double *values)
+{
+    const Extra *condition = &dynamics->extras[name];
+    for (int i = 0; i < condition->musts.count; i++)
+        if (evaluator_item(dynamics->evaluator, &condition->musts.items[i], values) != 1)
+            return false;
+    return true;
+}
+
+bool replay_meets(const Horizon *horizon, const double *point, Replay replayed, ExtraName name,
+                  int step)
+{
+    const double *values = step < horizon->steps ? replayed.trajectory.rows[step] : replayed.end;
+    const Dynamics *dynamics = horizon->stages[step];
+    if (condition_holds(dynamics, name, values))
+        return true;
+    /* The replay may have drifted, by as much as its states agree with the plan's. */
+    double *planned = NEW_ARRAY(horizon->system.arena, double, dynamics->model->variables.count);
+    horizon_read(horizon, point, step, planned);
+    fill_rates(dynamics, planned);
+    return sits_on_edge(horizon, point, step) || condition_holds(dynamics, name, planned);
 }

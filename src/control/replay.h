@@ -3,21 +3,19 @@
 #define MLDC_CONTROL_REPLAY_H
 
 #include "control/horizon.h"
-#include "eval/evaluator.h"
-#include "query/trace.h"
 
-/* The first `steps` steps of the plan, with the values that the evaluator computes from its inputs.
- * Reports an error and returns NULL if the two disagree. */
-Trace *replay(Query *query, Arena *arena, Evaluator *evaluator, const Horizon *horizon,
-              const double *point, int steps);
+typedef struct {
+    Timeline trajectory; /* its last row holds only states. Empty when the plan does not hold up */
+    double *end;         /* those states, and whatever follows from them alone */
+} Replay;
 
-/* Checks a condition in one row of that trace, and likewise reports an error. */
-bool replay_condition(Query *query, Evaluator *evaluator, const Horizon *horizon,
-                      const double *point, const Trace *trace, int condition, int step);
+/* The values that the evaluator computes from the plan's inputs. When `anchored`, each step starts
+ * from the plan's own states, so that rounding does not build up. */
+Replay replay(Arena *arena, const Horizon *horizon, const double *point, bool anchored);
 
-void copy_states(const Model *model, const double *from, double *to);
-
-/* Says that GLPK gave no trustworthy answer, and returns the outcome for that. */
-Outcome report_solver_failure(Query *query);
+bool condition_holds(const Dynamics *dynamics, ExtraName name, const double *values);
+/* Whether a condition holds at a step of a replayed plan, but for rounding. */
+bool replay_meets(const Horizon *horizon, const double *point, Replay replayed, ExtraName name,
+                  int step);
 
 #endif

@@ -54,6 +54,7 @@ typedef mldc_option Option;
 typedef struct {
     mldc_command command;
     const Option *options; /* besides json and time-limit; ends with a NULL name */
+    const Option *shared;  /* more of them, which other questions have too; or NULL */
     Outcome (*answer)(Query *query);
     bool gives_parameters; /* its files may, so it checks for itself that each has a value */
 } Question;

@@ -285,7 +285,7 @@ static void refuses_bad_settings(void **state)
     write_file("ok.csv", "w\n1\n");
     static const char *const CASES[][2] = {
         {"--horizon 0", "--horizon"},
-        {"--norm 2", "--norm is 1 or inf"},
+        {"--norm 3", "--norm is 1, inf or 2"},
         {"--x0 11", "outside its bounds"},
         {"--state-weight -1", "cannot be negative"},
         {"--state-weight 1e300", "too large"},

@@ -1,7 +1,7 @@
 /* Writes what the readers of GLPK, CBC, HiGHS, Gurobi and CPLEX have in common: names of letters,
  * digits, dots and underscores, no row with two limits, and the cost's constant as a fixed column.
  * The variable h at step 3 is h_3, and U(1,2) is U_1_2_3. */
-#include "control/export.h"
+#include "command/export.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -9,6 +9,7 @@
 
 #include "base/file.h"
 #include "base/json.h"
+#include "command/display.h"
 #include "search/program.h"
 
 enum { LONGEST_NAME = 80, TERMS_A_LINE = 4 };
@@ -101,6 +102,23 @@ static void put_lp_bound(Buffer *out, double bound)
         put_number(out, bound);
 }
 
+/* Both formats hold the Hessian, which is twice the squares' coefficients. */
+static void put_lp_squares(Exporter *exporter)
+{
+    Buffer *out = &exporter->out;
+    int place = 0;
+    for (int j = 0; j < exporter->lp.columns.count; j++) {
+        double square = exporter->lp.columns.items[j].square;
+        if (square == 0)
+            continue;
+        put_text(out, place == 0 ? "\n    + [ " : place % TERMS_A_LINE == 0 ? "\n    + " : " + ");
+        put_number(out, 2 * square);
+        put_format(out, " %s ^2", exporter->columns.items[j]);
+        place++;
+    }
+    put_text(out, place > 0 ? " ] / 2" : "");
+}
+
 static void put_lp(Exporter *exporter, const char *name)
 {
     Buffer *out = &exporter->out;
@@ -112,8 +130,10 @@ static void put_lp(Exporter *exporter, const char *name)
         for (int k = 0; k < lp->rows.items[i].count; k++)
             in_row[lp->rows.items[i].terms[k].column] = true;
     for (int j = 0, place = 0; j < lp->columns.count; j++)
-        if (lp->columns.items[j].cost != 0 || !in_row[j])
+        if (lp->columns.items[j].cost != 0 || !in_row[j] ||
+            (place == 0 && j + 1 == lp->columns.count))
             put_term(exporter, place++, (LpTerm){j, lp->columns.items[j].cost});
+    put_lp_squares(exporter);
     put_text(out, "\nSubject To\n");
     for (int i = 0; i < lp->rows.count; i++) {
         const LpRow *row = &lp->rows.items[i];
@@ -204,6 +224,15 @@ static void put_mps(Exporter *exporter, const char *name)
         if (isfinite(column->max) && column->min != column->max)
             put_mps_line(out, "UP bound", own, column->max);
     }
+    const char *heading = "QUADOBJ\n";
+    for (int j = 0; j < lp->columns.count; j++) {
+        if (lp->columns.items[j].square != 0) {
+            put_text(out, heading);
+            put_mps_line(out, exporter->columns.items[j], exporter->columns.items[j],
+                         2 * lp->columns.items[j].square);
+            heading = "";
+        }
+    }
     put_text(out, "ENDATA\n");
 }
 
@@ -228,6 +257,20 @@ static void put_summary(Query *query, const Lp *lp, const char *path)
     put_char(&query->text, '\n');
 }
 
+static Outcome give_up(Query *query, const char *path)
+{
+    const char *reason = arena_printf(query->arena, "%s: %s was not written",
+                                      limit_words(ENDING_WATCH, query->watch), path);
+    if (query->json) {
+        json_t *answer = document_keep(query->arena, json_object());
+        document_set(query->arena, answer, "status", json_string(limit_status(ENDING_WATCH)));
+        document_set(query->arena, answer, "reason", document_string(query->arena, reason));
+        put_document(&query->text, answer);
+    }
+    put_format(&query->text, "%s\n", query->json ? "" : reason);
+    return OUTCOME_UNDECIDED;
+}
+
 Outcome export_system(Query *query, const System *system, const char *path)
 {
     Arena *arena = query->arena;
@@ -236,9 +279,9 @@ Outcome export_system(Query *query, const System *system, const char *path)
         report_error(query->diagnostics, NO_SPAN, "--export: '%s' must end in .lp or .mps", path);
         return OUTCOME_ERROR;
     }
-    const Program *program = program_of(arena, system, query->watch);
+    const Program *program = system ? program_of(arena, system, query->watch) : NULL;
     if (!program)
-        return OUTCOME_UNDECIDED;
+        return give_up(query, path);
     if (!program->possible)
         report_warning(query->diagnostics, NO_SPAN, "the exported problem is infeasible");
     Exporter exporter = {arena, {.arena = arena}, {.arena = arena}, .taken = {.arena = arena}};

@@ -1,0 +1,31 @@
+/* A cost expression, taken apart into pieces that a system can hold without binaries. */
+#ifndef MLDC_CONTROL_CONVEX_H
+#define MLDC_CONTROL_CONVEX_H
+
+#include "system/system.h"
+
+/* The sums here are over variables, where -1 - i stands for the maximum of place i. */
+
+typedef struct {
+    const Affine *values; /* they read only earlier maxima */
+    int count;
+    const char *name;
+} Maximum;
+
+typedef struct {
+    Affine value;
+    Price price;
+    const char *name;
+} Charge;
+
+typedef struct {
+    VECTOR(Maximum) maxima;
+    VECTOR(Charge) charges;
+    Affine linear;
+} Pieces;
+
+/* What is not convex becomes a new auxiliary of the model, defined under `statement`, and is left
+ * to the unrolling. The names of the pieces begin with `name`. */
+Pieces convex_pieces(Model *model, const Expr *cost, const Statement *statement, const char *name);
+
+#endif
