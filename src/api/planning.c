@@ -12,7 +12,7 @@ enum { FIRST_FEED = MLDC_STATE_REFERENCE, FEED_COUNT = MLDC_MEASURED_INPUT - FIR
 /* The rows still to come of a signal, by variable; or those of one entry of a parameter. */
 typedef struct {
     Arena *arena; /* NULL while they are the settings' */
-    Timeline rows;
+    Course rows;
     int column; /* of a parameter */
 } Feed;
 
@@ -30,7 +30,7 @@ struct mldc_controller {
     Feed feeds[FEED_COUNT];
     VECTOR(Feed) parameter_feeds;
     VECTOR(ParameterValue) varying;
-    Timeline references; /* the three feeds of references, joined for one horizon */
+    Course references; /* the three feeds of references, joined for one horizon */
 
     const Plan *latest; /* NULL when there is no step to advance by */
     mldc_plan plan;
@@ -54,7 +54,7 @@ static void take_settings(mldc_controller *handle)
         PUSH(arena, handle->varying, first->varying[i]);
         PUSH(arena, handle->parameter_feeds, ((Feed){NULL, first->parameters, i}));
     }
-    handle->references = timeline_new(arena, problem->horizon + 1, problem->model->variables.count);
+    handle->references = course_new(arena, problem->horizon + 1, problem->model->variables.count);
     for (int i = 0; i < COUNT_OF(SERIES_BLOCKS); i++)
         handle->series[i] = NEW_ARRAY(
             arena, double, (problem->horizon + 1L) * handle->mld->blocks[SERIES_BLOCKS[i]].count);
@@ -127,10 +127,10 @@ typedef struct {
 } Giving;
 
 /* The rows are in the call's memory until all is known to be well. */
-static Feed feed_of(mldc_controller *handle, Timeline rows, int width)
+static Feed feed_of(mldc_controller *handle, Course rows, int width)
 {
     Arena *arena = arena_child(handle->arena);
-    Feed feed = {arena, timeline_new(arena, rows.count, width), 0};
+    Feed feed = {arena, course_new(arena, rows.count, width), 0};
     for (int row = 0; row < rows.count; row++)
         memcpy(feed.rows.rows[row], rows.rows[row], (size_t)width * sizeof(double));
     return feed;
@@ -162,7 +162,7 @@ static mldc_status give_signal(mldc_model *model, void *data)
     BlockName block = SIGNAL_BLOCKS[giving->signal];
     int width = handle->mld->blocks[block].count;
     int variables = handle->setup->problem.model->variables.count;
-    Timeline rows = timeline_new(model->call, giving->count, variables);
+    Course rows = course_new(model->call, giving->count, variables);
     for (int row = 0; row < rows.count; row++) {
         const double *part = giving->values ? giving->values + (ptrdiff_t)row * width : NULL;
         read_vector(model, handle->mld, block, part, lasting, rows.rows[row]);
@@ -184,7 +184,7 @@ mldc_status mldc_controller_set(mldc_controller *controller, mldc_signal signal,
     return controller ? api_call(controller->model, give_signal, &giving) : MLDC_ERROR;
 }
 
-static void vary(mldc_controller *handle, ParameterValue entry, Timeline rows)
+static void vary(mldc_controller *handle, ParameterValue entry, Course rows)
 {
     int place = 0;
     while (place < handle->varying.count &&
@@ -223,7 +223,7 @@ static mldc_status give_parameter(mldc_model *model, void *data)
             REFUSE(model, "%g is no value for the %s parameter '%s'", value,
                    type_name(parameter->type), giving->name);
     }
-    Timeline rows = timeline_new(model->call, giving->count / size, 1);
+    Course rows = course_new(model->call, giving->count / size, 1);
     for (int i = 0; i < size; i++) {
         for (int row = 0; row < rows.count; row++)
             rows.rows[row][0] = giving->values[row * size + i];
@@ -242,11 +242,11 @@ mldc_status mldc_controller_set_parameter(mldc_controller *controller, const cha
     return controller ? api_call(controller->model, give_parameter, &giving) : MLDC_ERROR;
 }
 
-static Timeline joined_references(mldc_controller *handle)
+static Course joined_references(mldc_controller *handle)
 {
     const Problem *problem = &handle->setup->problem;
     const Ints vectors[] = {problem->states, problem->inputs, problem->outputs};
-    Timeline joined = {handle->references.rows, 1};
+    Course joined = {handle->references.rows, 1};
     for (int v = 0; v < COUNT_OF(vectors); v++)
         if (handle->feeds[v].rows.count > joined.count)
             joined.count = handle->feeds[v].rows.count;
@@ -255,21 +255,21 @@ static Timeline joined_references(mldc_controller *handle)
         for (int v = 0; v < COUNT_OF(vectors); v++)
             for (int i = 0; i < vectors[v].count; i++)
                 joined.rows[step][vectors[v].items[i]] =
-                    timeline_value(handle->feeds[v].rows, step, vectors[v].items[i]);
+                    course_value(handle->feeds[v].rows, step, vectors[v].items[i]);
     return joined;
 }
 
-static Timeline joined_parameters(const mldc_controller *handle, Arena *arena)
+static Course joined_parameters(const mldc_controller *handle, Arena *arena)
 {
     const Feed *feeds = handle->parameter_feeds.items;
     int most = handle->setup->problem.horizon + 1;
     int count = 0;
     for (int i = 0; i < handle->varying.count; i++)
         count = feeds[i].rows.count > count ? feeds[i].rows.count : count;
-    Timeline joined = timeline_new(arena, count < most ? count : most, handle->varying.count);
+    Course joined = course_new(arena, count < most ? count : most, handle->varying.count);
     for (int step = 0; step < joined.count; step++)
         for (int i = 0; i < handle->varying.count; i++)
-            joined.rows[step][i] = timeline_value(feeds[i].rows, step, feeds[i].column);
+            joined.rows[step][i] = course_value(feeds[i].rows, step, feeds[i].column);
     return joined;
 }
 
@@ -340,10 +340,10 @@ static mldc_status advance(mldc_model *model, void *data)
     for (int i = 0; i < problem->inputs.count; i++)
         handle->values[problem->inputs.items[i]] = rows[0][problem->inputs.items[i]];
     for (int i = 0; i < FEED_COUNT; i++)
-        handle->feeds[i].rows = timeline_from(handle->feeds[i].rows, 1, true);
+        handle->feeds[i].rows = course_from(handle->feeds[i].rows, 1, true);
     for (Feed *feed = handle->parameter_feeds.items;
          feed && feed < handle->parameter_feeds.items + handle->varying.count; feed++)
-        feed->rows = timeline_from(feed->rows, 1, true);
+        feed->rows = course_from(feed->rows, 1, true);
     handle->latest = NULL;
     return MLDC_OK;
 }

@@ -43,7 +43,7 @@ void warn_of_precision(Query *query, Ending ending)
     }
 }
 
-void trace_extend(Trace *trace, Timeline trajectory)
+void trace_extend(Trace *trace, Course trajectory)
 {
     for (int row = 0; row < trajectory.count; row++)
         memcpy(trace_add_row(trace), trajectory.rows[row],

@@ -14,7 +14,7 @@ const char *limit_status(Ending ending);
 /* Says in a warning what a numerical ending means and what helps. Others need none. */
 void warn_of_precision(Query *query, Ending ending);
 /* Adds the rows to a trace. */
-void trace_extend(Trace *trace, Timeline trajectory);
+void trace_extend(Trace *trace, Course trajectory);
 
 /* Reads --show, and checks --csv and --plot before the long work. False after an error. */
 bool prepare_display(Query *query, Trace *trace);

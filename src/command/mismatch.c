@@ -63,7 +63,7 @@ static const bool *overridden(Query *query, const Situation *first, Strings sett
     return own;
 }
 
-bool read_plant(Query *query, const Problem *problem, Timeline unmeasured, Scenario *scenario)
+bool read_plant(Query *query, const Problem *problem, Course unmeasured, Scenario *scenario)
 {
     Strings settings = query_texts(query, "plant");
     if (settings.count == 0 && unmeasured.count == 0)

@@ -7,6 +7,6 @@
 
 /* Sets the scenario's plant, if there are --plant settings or unmeasured inputs. False after
  * reporting an error. */
-bool read_plant(Query *query, const Problem *problem, Timeline unmeasured, Scenario *scenario);
+bool read_plant(Query *query, const Problem *problem, Course unmeasured, Scenario *scenario);
 
 #endif

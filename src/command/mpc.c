@@ -184,7 +184,7 @@ static const Trace *references_of(const Account *account)
             for (int i = 0; term != TERM_CHANGES && i < problem->weights[term].count; i++) {
                 Affine sum = problem->weights[term].items[i].sum;
                 for (int k = 0; k < sum.count; k++)
-                    row[sum.terms[k].column] = timeline_value(
+                    row[sum.terms[k].column] = course_value(
                         account->setup->scenario.first.references, time, sum.terms[k].column);
             }
         }

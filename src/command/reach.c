@@ -16,7 +16,7 @@ static bool from_reads(const Dynamics *dynamics, int state)
     return reads[value.terms[0].column] || reads[value.terms[value.count - 1].column];
 }
 
-static bool read_start(Query *query, Quest *quest)
+static bool read_start(Query *query, Goal *goal)
 {
     const Model *model = query->model;
     Ints states = model_vector(query->arena, model, KIND_STATE);
@@ -24,17 +24,17 @@ static bool read_start(Query *query, Quest *quest)
     double *start = filled_row(query, 0);
     if (!query_initial_state(query, start) || !query_vector(query, "x0", states, false, given))
         return false;
-    quest->start = start;
+    goal->start = start;
     for (int i = 0; i < states.count; i++) {
         int id = states.items[i];
         if (!isnan(given[id]) ||
-            (model->variables.items[id].fixed && !from_reads(quest->dynamics, id)))
-            PUSH(query->arena, quest->held, id);
+            (model->variables.items[id].fixed && !from_reads(goal->dynamics, id)))
+            PUSH(query->arena, goal->held, id);
     }
     return true;
 }
 
-static bool read_quest(Query *query, Quest *quest)
+static bool read_goal(Query *query, Goal *goal)
 {
     if (!query_text(query, "to")) {
         report_error(query->diagnostics, NO_SPAN, "reach needs a target");
@@ -45,14 +45,14 @@ static bool read_quest(Query *query, Quest *quest)
     if (!read_expression(query, "from", &extras[EXTRA_FROM]) ||
         !read_expression(query, "to", &extras[EXTRA_TARGET]))
         return false;
-    *quest = (Quest){dynamics_new(query->model, query->classic, extras), DEFAULT_HORIZON,
-                     .safe_end = query_text(query, "safe-end")};
-    return quest->dynamics && query_int(query, "horizon", 0, MOST_HORIZON, &quest->horizon) &&
-           horizon_fits(quest->dynamics, quest->horizon, query->diagnostics) &&
-           read_effort(query, &quest->nodes, &quest->threads) && read_start(query, quest);
+    *goal = (Goal){dynamics_new(query->model, query->classic, extras), DEFAULT_HORIZON,
+                   .safe_end = query_text(query, "safe-end")};
+    return goal->dynamics && query_int(query, "horizon", 0, MOST_HORIZON, &goal->horizon) &&
+           horizon_fits(goal->dynamics, goal->horizon, query->diagnostics) &&
+           read_effort(query, &goal->nodes, &goal->threads) && read_start(query, goal);
 }
 
-static const char *verdict_of(const Query *query, const Quest *quest, const Route *route)
+static const char *verdict_of(const Query *query, const Goal *goal, const Route *route)
 {
     Arena *arena = query->arena;
     const char *limit = limit_words(route->ending, query->watch);
@@ -67,13 +67,13 @@ static const char *verdict_of(const Query *query, const Quest *quest, const Rout
     const char *verdict =
         route->has_no_start
             ? "unreachable: no initial state meets --from"
-            : arena_printf(arena, "unreachable within %d step%s inside the bounds%s",
-                           quest->horizon, quest->horizon == 1 ? "" : "s",
-                           quest->safe_end ? " and with a safe end" : "");
-    if (quest->held.count > 0)
+            : arena_printf(arena, "unreachable within %d step%s inside the bounds%s", goal->horizon,
+                           goal->horizon == 1 ? "" : "s",
+                           goal->safe_end ? " and with a safe end" : "");
+    if (goal->held.count > 0)
         verdict = arena_printf(arena, "%s, with the initial value%s of %s fixed", verdict,
-                               quest->held.count == 1 ? "" : "s",
-                               list_names(arena, query->model, quest->held));
+                               goal->held.count == 1 ? "" : "s",
+                               list_names(arena, query->model, goal->held));
     if (route->step_through_band < 0)
         return verdict;
     return arena_printf(arena, "%s; at step %d it can be met " THROUGH_A_BAND, verdict,
@@ -104,10 +104,10 @@ static void put_json(Query *query, const Route *route, const Trace *trace, const
     put_char(&query->text, '\n');
 }
 
-static Outcome tell(Query *query, const Quest *quest, const Route *route, Trace *trace)
+static Outcome tell(Query *query, const Goal *goal, const Route *route, Trace *trace)
 {
     Outcome outcome = outcome_of(route->ending);
-    const char *verdict = verdict_of(query, quest, route);
+    const char *verdict = verdict_of(query, goal, route);
     trace_extend(trace, route->trajectory);
     const Trace *found = route->steps >= 0 ? trace : NULL;
     const char *margin = found ? arena_printf(query->arena, "bound %d, gap %d", route->bound,
@@ -128,12 +128,12 @@ static Outcome tell(Query *query, const Quest *quest, const Route *route, Trace 
 
 static Outcome answer_reach(Query *query)
 {
-    Quest quest = {0};
+    Goal goal = {0};
     Trace *trace = trace_new(query->arena, query->model);
-    if (!read_quest(query, &quest) || !prepare_display(query, trace))
+    if (!read_goal(query, &goal) || !prepare_display(query, trace))
         return OUTCOME_ERROR;
-    Route route = route_of(query->arena, &quest, query->watch);
-    return tell(query, &quest, &route, trace);
+    Route route = route_of(query->arena, &goal, query->watch);
+    return tell(query, &goal, &route, trace);
 }
 
 static const Option OPTIONS[] = {

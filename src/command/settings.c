@@ -161,20 +161,20 @@ static bool read_file(Query *query, const char *setting, Ints variables, const T
     return *file != NULL;
 }
 
-static Timeline timeline_of(const Trace *file)
+static Course course_of(const Trace *file)
 {
-    return file ? (Timeline){file->rows.items, file->rows.count} : (Timeline){NULL, 0};
+    return file ? (Course){file->rows.items, file->rows.count} : (Course){NULL, 0};
 }
 
 /* The file's rows, in which `constant` replaces a column wherever it is not NaN. */
-static Timeline overlaid(const Query *query, const Trace *file, const double *constant)
+static Course overlaid(const Query *query, const Trace *file, const double *constant)
 {
     int count = query->model->variables.count;
-    Timeline timeline = file ? timeline_of(file) : timeline_new(query->arena, 1, count);
+    Course course = file ? course_of(file) : course_new(query->arena, 1, count);
     for (int id = 0; id < count; id++)
-        for (int row = 0; !isnan(constant[id]) && row < timeline.count; row++)
-            timeline.rows[row][id] = constant[id];
-    return timeline;
+        for (int row = 0; !isnan(constant[id]) && row < course.count; row++)
+            course.rows[row][id] = constant[id];
+    return course;
 }
 
 static bool read_references(Query *query, Setup *setup)
@@ -191,7 +191,7 @@ static bool read_references(Query *query, Setup *setup)
     return true;
 }
 
-static bool check_inputs(Query *query, const Problem *problem, const char *setting, Timeline inputs)
+static bool check_inputs(Query *query, const Problem *problem, const char *setting, Course inputs)
 {
     for (int time = 0; time < inputs.count; time++) {
         for (int i = 0; i < problem->inputs.count; i++) {
@@ -209,17 +209,17 @@ static bool check_inputs(Query *query, const Problem *problem, const char *setti
 }
 
 /* To the plans, an unmeasured input is one that is measured at its value of --u0. */
-static bool read_measured(Query *query, Setup *setup, Timeline *unmeasured)
+static bool read_measured(Query *query, Setup *setup, Course *unmeasured)
 {
     const Problem *problem = &setup->problem;
     Situation *first = &setup->scenario.first;
     double *constant = filled_row(query, NAN);
     const Trace *hidden = NULL;
     if (!read_numbers(query, "u", problem->inputs, false, constant) ||
-        !check_inputs(query, problem, "u", (Timeline){&constant, 1}) ||
+        !check_inputs(query, problem, "u", (Course){&constant, 1}) ||
         !read_file(query, "unmeasured", problem->inputs, &hidden))
         return false;
-    *unmeasured = timeline_of(hidden);
+    *unmeasured = course_of(hidden);
     first->measured = overlaid(query, setup->disturbance, constant);
     /* Bounds may change with the parameters, and then each plan checks them. */
     if (first->varying_count == 0 &&
@@ -228,9 +228,9 @@ static bool read_measured(Query *query, Setup *setup, Timeline *unmeasured)
         return false;
     for (int i = 0; i < problem->inputs.count; i++) {
         int input = problem->inputs.items[i];
-        if (isnan(timeline_value(*unmeasured, 0, input)))
+        if (isnan(course_value(*unmeasured, 0, input)))
             continue;
-        if (!isnan(timeline_value(first->measured, 0, input))) {
+        if (!isnan(course_value(first->measured, 0, input))) {
             report_error(query->diagnostics, NO_SPAN, "'%s' is in both --%s and --unmeasured",
                          name_of(problem, input), isnan(constant[input]) ? "disturbance" : "u");
             return false;
@@ -264,7 +264,7 @@ static bool read_disturbance(Query *query, Setup *setup)
     first->varying = schedule_values(query->arena, file, 0);
     first->varying_count = file->varying.count;
     first->parameters =
-        (Timeline){NEW_ARRAY(query->arena, double *, file->rows.count), file->rows.count};
+        (Course){NEW_ARRAY(query->arena, double *, file->rows.count), file->rows.count};
     for (int row = 0; row < file->rows.count; row++)
         first->parameters.rows[row] = file->rows.items[row] + query->model->variables.count;
     Stage stage = {0};
@@ -289,7 +289,7 @@ const Setup *setup_read(Query *query)
                          model_vector(query->arena, query->model, KIND_STATE),
                          model_vector(query->arena, query->model, KIND_INPUT),
                          model_vector(query->arena, query->model, KIND_OUTPUT)};
-    Timeline unmeasured = {NULL, 0};
+    Course unmeasured = {NULL, 0};
     bool read = read_shape(query, setup) && read_disturbance(query, setup) &&
                 read_start(query, setup) && read_references(query, setup) &&
                 read_measured(query, setup, &unmeasured) && read_limits(query, problem) &&

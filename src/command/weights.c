@@ -147,7 +147,7 @@ static bool weigh_referenced(Ints variables, const Situation *first, double *num
 {
     bool any = false;
     for (int i = 0; i < variables.count; i++) {
-        if (!isnan(timeline_value(first->references, 0, variables.items[i]))) {
+        if (!isnan(course_value(first->references, 0, variables.items[i]))) {
             numbers[variables.items[i]] = 1;
             any = true;
         }
@@ -205,7 +205,7 @@ static void warn_of_measured(Query *query, const Problem *problem, const Situati
     Ints dropped = {0};
     for (int i = 0; i < problem->inputs.count; i++) {
         int input = problem->inputs.items[i];
-        if (weighed[input] && !isnan(timeline_value(first->measured, 0, input)))
+        if (weighed[input] && !isnan(course_value(first->measured, 0, input)))
             PUSH(query->arena, dropped, input);
     }
     if (dropped.count == 0)

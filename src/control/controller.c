@@ -25,7 +25,7 @@ struct Controller {
     Watch *watch;
 
     Plan plan;
-    Timeline latest; /* the trajectory of the latest plan that had one, if `has_latest` */
+    Course latest; /* the trajectory of the latest plan that had one, if `has_latest` */
     bool has_latest;
     Arena *scratch; /* of the plan that is being made */
 };
@@ -67,7 +67,7 @@ Controller *controller_new(Arena *arena, const Problem *problem, const Situation
     if (!last || !can_end(last, diagnostics) || !horizon_fits(last, problem->horizon, diagnostics))
         return NULL;
     controller->stages = NEW_ARRAY(arena, const Dynamics *, problem->horizon + 1);
-    controller->latest = timeline_new(arena, problem->horizon + 1, problem->model->variables.count);
+    controller->latest = course_new(arena, problem->horizon + 1, problem->model->variables.count);
     controller->regulator = problem->lqr ? regulator_new(arena, problem) : NULL;
     return controller;
 }
@@ -129,7 +129,7 @@ static bool set_given(Controller *controller, Horizon *horizon, const Situation 
     }
     for (int i = 0; i < problem->inputs.count; i++) {
         int input = problem->inputs.items[i];
-        double value = timeline_value(situation->measured, step, input);
+        double value = course_value(situation->measured, step, input);
         if (isnan(value) && problem->model->variables.items[input].measured)
             return report_unknown_input(controller, input);
         if (!isnan(value) && !fix_value(controller, horizon, input, step, value))

@@ -95,8 +95,7 @@ static void close_loop(Runner *runner)
 {
     Journey *journey = &runner->journey;
     const Model *model = runner->problem->model;
-    PUSH(runner->arena, runner->rows,
-         timeline_new(runner->arena, 1, model->variables.count).rows[0]);
+    PUSH(runner->arena, runner->rows, course_new(runner->arena, 1, model->variables.count).rows[0]);
     copy_states(model, runner->now, runner->rows.items[0]);
     journey->plan.bound = NAN;
     char stage[64] = "";
@@ -120,13 +119,13 @@ static void close_loop(Runner *runner)
         journey->plan.ending = take_step(runner, plan);
     }
     journey->gap = journey->time > 0 ? journey->gap : NAN;
-    journey->plan.trajectory = (Timeline){runner->rows.items, runner->rows.count};
+    journey->plan.trajectory = (Course){runner->rows.items, runner->rows.count};
 }
 
 static void look_past_the_end(Runner *runner)
 {
     Journey *journey = &runner->journey;
-    Timeline trajectory = journey->plan.trajectory;
+    Course trajectory = journey->plan.trajectory;
     int end = trajectory.count - 1;
     if (end < 1 || journey->plan.ending == ENDING_IMPOSSIBLE ||
         journey->plan.ending == ENDING_ERROR ||
@@ -135,7 +134,7 @@ static void look_past_the_end(Runner *runner)
     Situation seen = situation_at(&runner->scenario->first, 0,
                                   runner->scenario->preview || runner->scenario->steps > 0);
     const Dynamics *dynamics = controller_dynamics(runner->controller, &seen, end);
-    const double *measured = seen.measured.count > 0 ? timeline_row(seen.measured, end) : NULL;
+    const double *measured = seen.measured.count > 0 ? course_row(seen.measured, end) : NULL;
     if (!dynamics)
         journey->plan.ending = ENDING_ERROR;
     else

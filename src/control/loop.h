@@ -6,7 +6,7 @@
 #include "control/plant.h"
 
 typedef struct {
-    Situation first; /* its timelines run from step 0 to the end */
+    Situation first; /* its courses run from step 0 to the end */
     int steps;       /* of the closed loop; 0 for one plan */
     bool preview;    /* a plan knows the rows to come */
     Plant *plant;    /* NULL when it is the model */

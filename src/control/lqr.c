@@ -67,7 +67,7 @@ static void choose_axes(Tangent *mode, const Problem *problem, const Situation *
     for (int i = 0; i < problem->inputs.count; i++) {
         int input = problem->inputs.items[i];
         if (is_smooth(&variables[input]) &&
-            isnan(timeline_value(situation->measured, problem->horizon, input)))
+            isnan(course_value(situation->measured, problem->horizon, input)))
             PUSH(mode->arena, mode->axes, input);
     }
 }
@@ -77,8 +77,8 @@ static double *reference_point(const Tangent *mode, const Situation *situation, 
     const Dynamics *dynamics = mode->dynamics;
     double *values = NEW_ARRAY(mode->arena, double, dynamics->mld->model->variables.count);
     for (int id = 0; id < dynamics->model->variables.count; id++) {
-        double value = timeline_value(situation->measured, step, id);
-        value = isnan(value) ? timeline_value(situation->references, step, id) : value;
+        double value = course_value(situation->measured, step, id);
+        value = isnan(value) ? course_value(situation->references, step, id) : value;
         values[id] = isnan(value) ? 0 : value;
     }
     double *point = NEW_ARRAY(mode->arena, double, dynamics->step->columns.count);

@@ -13,12 +13,12 @@ static const Weight *weight_of(const Objective *objective, Term term)
 static bool is_measured(const Objective *objective, Term term, int variable, int step)
 {
     return (term == TERM_INPUTS || term == TERM_CHANGES) &&
-           !isnan(timeline_value(objective->situation->measured, step, variable));
+           !isnan(course_value(objective->situation->measured, step, variable));
 }
 
 static double reference_of(const Objective *objective, int variable, int step)
 {
-    double reference = timeline_value(objective->situation->references, step, variable);
+    double reference = course_value(objective->situation->references, step, variable);
     return isnan(reference) ? 0 : reference;
 }
 

@@ -19,9 +19,9 @@ typedef enum {
 
 typedef struct {
     Ending ending;
-    Timeline trajectory; /* the best so far, if any. Its last row holds only states */
-    double cost;         /* of that; else NaN */
-    double bound;        /* no plan is cheaper; NaN when nothing is known */
+    Course trajectory; /* the best so far, if any. Its last row holds only states */
+    double cost;       /* of that; else NaN */
+    double bound;      /* no plan is cheaper; NaN when nothing is known */
     long nodes;
 } Plan;
 

@@ -6,9 +6,9 @@
 struct Plant {
     Arena *arena;
     const Model *origin;
-    Timeline unmeasured;
+    Course unmeasured;
     Ints inputs;
-    Timeline parameters;
+    Course parameters;
     ParameterValue *values; /* those that change, as they are now */
     Ints places;            /* of each in `parameters` */
 
@@ -17,7 +17,7 @@ struct Plant {
     Evaluator *evaluator;
 };
 
-Plant *plant_new(Arena *arena, const Model *model, Timeline unmeasured, const Problem *problem,
+Plant *plant_new(Arena *arena, const Model *model, Course unmeasured, const Problem *problem,
                  const Situation *first, const bool *own)
 {
     Plant *plant = NEW(arena, Plant);
@@ -42,7 +42,7 @@ static bool follow_parameters(Plant *plant, int time, Diagnostics *diagnostics)
 {
     bool same = plant->evaluator;
     for (int i = 0; i < plant->places.count; i++) {
-        double value = timeline_value(plant->parameters, time, plant->places.items[i]);
+        double value = course_value(plant->parameters, time, plant->places.items[i]);
         same = same && plant->values[i].value == value;
         plant->values[i].value = value;
     }
@@ -65,7 +65,7 @@ bool plant_step(Plant *plant, int time, double *values, double *next, Accident *
         return false;
     for (int i = 0; i < plant->inputs.count; i++) {
         int input = plant->inputs.items[i];
-        double value = timeline_value(plant->unmeasured, time, input);
+        double value = course_value(plant->unmeasured, time, input);
         values[input] = isnan(value) ? values[input] : value;
     }
     StepFaults faults = evaluator_step(plant->evaluator, values, next);

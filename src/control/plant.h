@@ -15,7 +15,7 @@ typedef struct {
 /* `model` has the variables of the problem's, and no loop of definitions. `unmeasured` holds the
  * inputs that it gets in place of what the plans assume. Its parameters change as those of `first`
  * do, except where `own` is true. */
-Plant *plant_new(Arena *arena, const Model *model, Timeline unmeasured, const Problem *problem,
+Plant *plant_new(Arena *arena, const Model *model, Course unmeasured, const Problem *problem,
                  const Situation *first, const bool *own);
 
 /* Takes a step from the states and inputs in `values`, as the evaluator does. False after errors.

@@ -1,31 +1,31 @@
 /* Small things on the data of a problem. */
 #include "control/problem.h"
 
-Timeline timeline_new(Arena *arena, int count, int width)
+Course course_new(Arena *arena, int count, int width)
 {
-    Timeline timeline = {NEW_ARRAY(arena, double *, count), count};
+    Course course = {NEW_ARRAY(arena, double *, count), count};
     double *values = NEW_ARRAY(arena, double, (long)count *width);
     for (long i = 0; i < (long)count * width; i++)
         values[i] = NAN;
     for (int row = 0; row < count; row++)
-        timeline.rows[row] = values + (long)row * width;
-    return timeline;
+        course.rows[row] = values + (long)row * width;
+    return course;
 }
 
-Timeline timeline_from(Timeline timeline, int step, bool preview)
+Course course_from(Course course, int step, bool preview)
 {
-    if (timeline.count == 0)
-        return timeline;
-    int first = step < timeline.count ? step : timeline.count - 1;
-    return (Timeline){timeline.rows + first, preview ? timeline.count - first : 1};
+    if (course.count == 0)
+        return course;
+    int first = step < course.count ? step : course.count - 1;
+    return (Course){course.rows + first, preview ? course.count - first : 1};
 }
 
 Situation situation_at(const Situation *first, int step, bool preview)
 {
     Situation later = *first;
-    later.references = timeline_from(first->references, step, preview);
-    later.measured = timeline_from(first->measured, step, preview);
-    later.parameters = timeline_from(first->parameters, step, preview);
+    later.references = course_from(first->references, step, preview);
+    later.measured = course_from(first->measured, step, preview);
+    later.parameters = course_from(first->parameters, step, preview);
     return later;
 }
 

@@ -13,7 +13,7 @@
 typedef struct {
     double **rows;
     int count;
-} Timeline;
+} Course;
 
 typedef enum { NORM_1, NORM_INF, NORM_2 } Norm;
 
@@ -78,31 +78,31 @@ typedef struct {
     Effort effort;
 } Problem;
 
-/* The first row of each timeline is that of the present step. */
+/* The first row of each course is that of the present step. */
 typedef struct {
     const double *values; /* the states now, and the inputs of the step before */
-    Timeline references;  /* an absent one is 0 */
-    Timeline measured;    /* the inputs that are not chosen, and so cost nothing */
-    Timeline parameters;  /* by place in `varying` */
+    Course references;    /* an absent one is 0 */
+    Course measured;      /* the inputs that are not chosen, and so cost nothing */
+    Course parameters;    /* by place in `varying` */
     const ParameterValue *varying;
     int varying_count;
 } Situation;
 
-static inline const double *timeline_row(Timeline timeline, int step)
+static inline const double *course_row(Course course, int step)
 {
-    return timeline.rows[step < timeline.count ? step : timeline.count - 1];
+    return course.rows[step < course.count ? step : course.count - 1];
 }
 
-static inline double timeline_value(Timeline timeline, int step, int index)
+static inline double course_value(Course course, int step, int index)
 {
-    return timeline.count > 0 ? timeline_row(timeline, step)[index] : NAN;
+    return course.count > 0 ? course_row(course, step)[index] : NAN;
 }
 
 /* `count` rows of NaN. */
-Timeline timeline_new(Arena *arena, int count, int width);
+Course course_new(Arena *arena, int count, int width);
 /* What is left from a step on. Without preview, that step's row lasts. */
-Timeline timeline_from(Timeline timeline, int step, bool preview);
-/* The same for each timeline of a situation. */
+Course course_from(Course course, int step, bool preview);
+/* The same for each course of a situation. */
 Situation situation_at(const Situation *first, int step, bool preview);
 
 void copy_states(const Model *model, const double *from, double *to);

@@ -96,7 +96,7 @@ Replay replay(Arena *arena, const Horizon *horizon, const double *point, bool an
 {
     const Dynamics *last = horizon->stages[horizon->steps];
     int count = last->model->variables.count;
-    Replay replayed = {timeline_new(arena, horizon->steps + 1, count),
+    Replay replayed = {course_new(arena, horizon->steps + 1, count),
                        NEW_ARRAY(arena, double, count)};
     double *planned = NEW_ARRAY(arena, double, count);
     double *next = NEW_ARRAY(arena, double, count);

@@ -5,8 +5,8 @@
 #include "control/horizon.h"
 
 typedef struct {
-    Timeline trajectory; /* its last row holds only states. Empty when the plan does not hold up */
-    double *end;         /* those states, and whatever follows from them alone */
+    Course trajectory; /* its last row holds only states. Empty when the plan does not hold up */
+    double *end;       /* those states, and whatever follows from them alone */
 } Replay;
 
 /* The values that the evaluator computes from the plan's inputs. When `anchored`, each step starts

@@ -16,7 +16,7 @@ enum { FIRST_EFFORT = 400, GROWTH = 4, PROBES_A_ROUND = 4 };
 
 typedef struct {
     Arena *arena;
-    const Quest *quest;
+    const Goal *goal;
     Watch *watch;
     const Dynamics **stages;
     Experience *experience;
@@ -28,14 +28,14 @@ typedef struct {
 
 static const Extra *extra_of(const Finder *finder, ExtraName name)
 {
-    return &finder->quest->dynamics->extras[name];
+    return &finder->goal->dynamics->extras[name];
 }
 
 /* Charges each step for how far its states miss the target's plain comparisons, which leads the
  * search to the target and to get there early. */
 static void guide(const Finder *finder, Horizon *horizon, int step)
 {
-    const Dynamics *dynamics = finder->quest->dynamics;
+    const Dynamics *dynamics = finder->goal->dynamics;
     for (int i = 0; i < dynamics->step->links.count; i++) {
         const Link *link = &dynamics->step->links.items[i];
         const LpRow *side = &link->sides[0];
@@ -63,21 +63,21 @@ static void guide(const Finder *finder, Horizon *horizon, int step)
  * count. `target` is the step at which the target holds, or -1. NULL when the watch expires. */
 static Horizon *pose(const Finder *finder, Arena *arena, int target, bool guided)
 {
-    const Quest *quest = finder->quest;
+    const Goal *goal = finder->goal;
     int steps = target < 0 ? 0 : target + extra_of(finder, EXTRA_TARGET)->whole_step;
     steps = steps == 0 ? extra_of(finder, EXTRA_FROM)->whole_step : steps;
     Horizon *horizon = horizon_new(arena, finder->stages, steps, finder->watch);
     if (!horizon)
         return NULL;
-    for (int i = 0; i < quest->held.count; i++)
-        horizon_fix(horizon, quest->held.items[i], 0, quest->start[quest->held.items[i]]);
-    for (int j = 0; steps > 0 && steps > target && j < quest->dynamics->mld->blocks[BLOCK_X].reals;
+    for (int i = 0; i < goal->held.count; i++)
+        horizon_fix(horizon, goal->held.items[i], 0, goal->start[goal->held.items[i]]);
+    for (int j = 0; steps > 0 && steps > target && j < goal->dynamics->mld->blocks[BLOCK_X].reals;
          j++)
         horizon->system.columns.items[horizon->first_column[steps] + j].bounds = EVERYWHERE;
     for (int step = 0; step <= steps; step++) {
         if (horizon_is_late(finder->watch, step))
             return NULL;
-        int parts = step < steps ? WHOLE_STEP : step == target && quest->safe_end ? WITH_RULES : 0;
+        int parts = step < steps ? WHOLE_STEP : step == target && goal->safe_end ? WITH_RULES : 0;
         horizon_add_step(horizon, step,
                          parts | (step == 0) << EXTRA_FROM | (step == target) << EXTRA_TARGET);
         if (guided && step > 0 && step < target)
@@ -90,14 +90,14 @@ static Horizon *pose(const Finder *finder, Arena *arena, int target, bool guided
 /* `effort` is 0 for no limit. */
 static Solution find_point(Finder *finder, Arena *arena, const Horizon *horizon, long effort)
 {
-    const Quest *quest = finder->quest;
+    const Goal *goal = finder->goal;
     Route *route = &finder->route;
-    long left = quest->nodes > 0 ? quest->nodes - route->nodes : LONG_MAX;
+    long left = goal->nodes > 0 ? goal->nodes - route->nodes : LONG_MAX;
     if (!horizon || left <= 0)
         return (Solution){.status = LP_STOPPED, .stop = horizon ? STOP_NODES : STOP_WATCH};
-    effort = effort > 0 && effort < left ? effort : quest->nodes > 0 ? left : 0;
+    effort = effort > 0 && effort < left ? effort : goal->nodes > 0 ? left : 0;
     SearchOptions options = {finder->watch, .first_point = true, .nodes = effort,
-                             .threads = quest->threads, .experience = finder->experience};
+                             .threads = goal->threads, .experience = finder->experience};
     Solution solution = search(arena, &horizon->system, options);
     route->nodes += solution.nodes;
     finder->spent += solution.nodes + horizon->steps + 1;
@@ -107,7 +107,7 @@ static Solution find_point(Finder *finder, Arena *arena, const Horizon *horizon,
 /* The trace ends at the first step that meets the target. */
 static bool keep_trace(Finder *finder, const Horizon *horizon, const double *point, int length)
 {
-    const Dynamics *dynamics = finder->quest->dynamics;
+    const Dynamics *dynamics = finder->goal->dynamics;
     Arena *arena = arena_child(finder->arena);
     Replay replayed = replay(arena, horizon, point, false);
     if (!replayed.end || !replay_meets(horizon, point, replayed, EXTRA_FROM, 0) ||
@@ -115,19 +115,19 @@ static bool keep_trace(Finder *finder, const Horizon *horizon, const double *poi
         arena_free(arena);
         return false;
     }
-    Timeline trajectory = replayed.trajectory;
+    Course trajectory = replayed.trajectory;
     int met = finder->route.bound;
     while (met < length && (finder->known[met] == ENDING_IMPOSSIBLE ||
                             !condition_holds(dynamics, EXTRA_TARGET, trajectory.rows[met])))
         met++;
     int end = met + extra_of(finder, EXTRA_TARGET)->whole_step;
     end = end == 0 ? extra_of(finder, EXTRA_FROM)->whole_step : end;
-    double *last = timeline_new(arena, 1, dynamics->model->variables.count).rows[0];
+    double *last = course_new(arena, 1, dynamics->model->variables.count).rows[0];
     copy_states(dynamics->model, trajectory.rows[end], last);
     trajectory.rows[end] = last;
     arena_free(finder->best);
     finder->best = arena;
-    finder->route.trajectory = (Timeline){trajectory.rows, end + 1};
+    finder->route.trajectory = (Course){trajectory.rows, end + 1};
     finder->route.steps = met;
     return true;
 }
@@ -159,7 +159,7 @@ static Ending try_length(Finder *finder, int length, long effort, bool probe)
     const Route *route = &finder->route;
     if (route->steps < 0)
         watch_stage(finder->watch, "step %d of %d; none before step %d", length,
-                    finder->quest->horizon, route->bound);
+                    finder->goal->horizon, route->bound);
     else
         watch_stage(finder->watch, "step %d; reached at step %d, bound %d, gap %d", length,
                     route->steps, route->bound, route->steps - route->bound);
@@ -174,7 +174,7 @@ static Ending try_length(Finder *finder, int length, long effort, bool probe)
 /* The first length that need not be looked at. */
 static int ceiling_of(const Finder *finder)
 {
-    return finder->route.steps >= 0 ? finder->route.steps : finder->quest->horizon + 1;
+    return finder->route.steps >= 0 ? finder->route.steps : finder->goal->horizon + 1;
 }
 
 /* The first length from `length` on that is still worth a search, or the ceiling. */
@@ -188,7 +188,7 @@ static int next_open(const Finder *finder, int length)
 static bool is_stopped(const Finder *finder)
 {
     return watch_expired(finder->watch) ||
-           (finder->quest->nodes > 0 && finder->route.nodes >= finder->quest->nodes);
+           (finder->goal->nodes > 0 && finder->route.nodes >= finder->goal->nodes);
 }
 
 /* It passes over a length that has met numerical trouble, but the bound does not. */
@@ -212,7 +212,7 @@ static void raise_bound(Finder *finder, long effort)
 
 static void probe_lengths(Finder *finder, long effort)
 {
-    int horizon = finder->quest->horizon;
+    int horizon = finder->goal->horizon;
     int low = next_open(finder, finder->route.bound);
     finder->spent = 0;
     while (finder->route.steps < 0 && low < horizon && !is_stopped(finder)) {
@@ -250,24 +250,24 @@ static Ending find_route(Finder *finder)
     return route->steps >= 0 ? ENDING_PROVED : ENDING_IMPOSSIBLE;
 }
 
-Route route_of(Arena *arena, const Quest *quest, Watch *watch)
+Route route_of(Arena *arena, const Goal *goal, Watch *watch)
 {
     Finder finder = {arena,
-                     quest,
+                     goal,
                      watch,
-                     NEW_ARRAY(arena, const Dynamics *, quest->horizon + 2),
+                     NEW_ARRAY(arena, const Dynamics *, goal->horizon + 2),
                      experience_new(arena),
-                     NEW_ARRAY(arena, Ending, quest->horizon + 2),
+                     NEW_ARRAY(arena, Ending, goal->horizon + 2),
                      .route = {.steps = -1, .step_through_band = -1}};
-    for (int step = 0; step <= quest->horizon + 1; step++) {
-        finder.stages[step] = quest->dynamics;
+    for (int step = 0; step <= goal->horizon + 1; step++) {
+        finder.stages[step] = goal->dynamics;
         finder.known[step] = ENDING_NODES;
     }
     Route *route = &finder.route;
     route->ending = find_route(&finder);
-    if (route->steps >= 0 && route->steps + 1 == route->trajectory.count && !quest->safe_end)
+    if (route->steps >= 0 && route->steps + 1 == route->trajectory.count && !goal->safe_end)
         route->has_dead_end =
-            is_dead_end(arena, quest->dynamics, route->trajectory.rows[route->steps], NULL, NULL,
+            is_dead_end(arena, goal->dynamics, route->trajectory.rows[route->steps], NULL, NULL,
                         watch, &route->dead_end);
     return *route;
 }

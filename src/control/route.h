@@ -13,13 +13,13 @@ typedef struct {
     bool safe_end;
     long nodes; /* for all searches together; 0 for no limit */
     int threads;
-} Quest;
+} Goal;
 
 typedef struct {
     Ending ending;
-    Timeline trajectory; /* the shortest so far, if any */
-    int steps;           /* at which that meets the target; else -1 */
-    int bound;           /* no trace meets it before this step */
+    Course trajectory; /* the shortest so far, if any */
+    int steps;         /* at which that meets the target; else -1 */
+    int bound;         /* no trace meets it before this step */
     long nodes;
 
     bool has_no_start;
@@ -28,6 +28,6 @@ typedef struct {
     Conflict dead_end;
 } Route;
 
-Route route_of(Arena *arena, const Quest *quest, Watch *watch);
+Route route_of(Arena *arena, const Goal *goal, Watch *watch);
 
 #endif

@@ -32,7 +32,7 @@ static bool fits(const Variant *variant, const Situation *situation, int step)
 {
     bool same = variant->count == situation->varying_count;
     for (int i = 0; same && i < variant->count; i++)
-        same = variant->values[i].value == timeline_value(situation->parameters, step, i) &&
+        same = variant->values[i].value == course_value(situation->parameters, step, i) &&
                variant->values[i].parameter == situation->varying[i].parameter &&
                variant->values[i].entry == situation->varying[i].entry;
     return same;
@@ -107,7 +107,7 @@ static int add_variant(Variants *variants, const Situation *situation, int step,
     Arena *arena = variants->unfinished = arena_child(variants->arena);
     ParameterValue *values = COPY_ARRAY(arena, situation->varying, situation->varying_count);
     for (int i = 0; i < situation->varying_count; i++)
-        values[i].value = timeline_value(situation->parameters, step, i);
+        values[i].value = course_value(situation->parameters, step, i);
     Variant variant = {arena, NULL, values, situation->varying_count, 0};
     make_variant(variants->problem, &variant, diagnostics);
     if (!variant.dynamics)
