@@ -71,11 +71,29 @@ static Column column_of(ColumnRole role, int variable)
     return (Column){.role = role, .variable = variable};
 }
 
-static bool find_parameter(const HeaderReader *reader, const char *name, ParameterValue *found)
+/* The name as the model spells it, or NULL. A single letter in another case is another name, and so
+ * is one that a variable may have. */
+static const char *find_parameter(const HeaderReader *reader, const char *name,
+                                  ParameterValue *found)
 {
-    return reader->parameters &&
-           model_find_parameter(reader->query->model, without_spaces(reader->query->arena, name),
-                                found);
+    const Model *model = reader->query->model;
+    Arena *arena = reader->query->arena;
+    name = without_spaces(arena, name);
+    if (!reader->parameters || model_find_parameter(model, name, found))
+        return reader->parameters ? name : NULL;
+    const char *open = strrchr(name, '(');
+    size_t length = open && !strchr(open, '.') ? (size_t)(open - name) : strlen(name);
+    const char *meant = NULL;
+    int matches = table_find_name(&reader->lower_names, lower_case(arena, name)) != -1 ? 2 : 0;
+    for (int i = 0; length > 1 && i < model->parameters.count; i++) {
+        const Parameter *parameter = &model->parameters.items[i];
+        if (parameter->declaration.source && strncasecmp(parameter->name, name, length) == 0 &&
+            !parameter->name[length]) {
+            meant = arena_printf(arena, "%s%s", parameter->name, name + length);
+            matches++;
+        }
+    }
+    return matches == 1 && model_find_parameter(model, meant, found) ? meant : NULL;
 }
 
 static Column classify(const HeaderReader *reader, const char *name)
@@ -241,9 +259,9 @@ static int add_parameter(const HeaderReader *reader, const Header *header, int i
 {
     const Query *query = reader->query;
     Span span = header->record.fields.items[i].span;
-    const char *name = without_spaces(query->arena, field_name(&header->record, i));
+    const char *written = field_name(&header->record, i);
     ParameterValue found = {0};
-    find_parameter(reader, name, &found);
+    const char *name = find_parameter(reader, written, &found);
     const Parameter *parameter = &query->model->parameters.items[found.parameter];
     if (!model_parameter_may_vary(query->model, found.parameter, span))
         return -1;
@@ -261,6 +279,8 @@ static int add_parameter(const HeaderReader *reader, const Header *header, int i
             return -1;
         }
     }
+    if (strcmp(name, without_spaces(query->arena, written)) != 0)
+        report_warning(query->diagnostics, span, "the column '%s' is read as '%s'", written, name);
     Variable signal = {.name = name, .kind = KIND_INPUT, .type = parameter->type};
     PUSH(query->arena, trace->varying, ((Varying){found.parameter, found.entry, signal}));
     return query->model->variables.count + trace->varying.count - 1;

@@ -26,7 +26,10 @@ static void a_parameter_needs_no_other_value(void **state)
                     "\"parameters\": {\"price\": [1, 2]}");
     assert_string_equal(follow("price\n1\n2\n", "--u price/2 --csv --show price,q").out,
                         "step,price,q\n0,1,0.5\n1,2,0.5\n");
-    Run misspelt = follow("q,Price\n1,2\n", "");
+    Run capital = follow("Q,Price\n1,2\n", "--csv --show bill");
+    assert_string_equal(capital.out, "step,bill\n0,4\n");
+    assert_contains(capital.err, "the column 'Price' is read as 'price'");
+    Run misspelt = follow("q,prise\n1,2\n", "");
     assert_refused(misspelt, "the symbolic parameter 'price' needs a value");
     assert_contains(misspelt.err, "did you mean the parameter 'price'?");
 }
