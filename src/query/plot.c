@@ -454,8 +454,3 @@ Outcome finish_with_plot(Query *query, const Trace *trace, const Trace *referenc
                    files_write(query->arena, query->diagnostics, &file, 1);
     return written ? outcome : OUTCOME_ERROR;
 }
-
-bool query_plot(Query *query, const Trace *trace, const Trace *reference)
-{
-    return finish_with_plot(query, trace, reference, OUTCOME_DONE) != OUTCOME_ERROR;
-}

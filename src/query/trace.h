@@ -81,10 +81,9 @@ void query_keep_trace(Query *query, const Trace *trace);
 
 /* Checks the ending of --plot and that gnuplot is there, so that long work does not end in vain. */
 bool query_can_plot(Query *query);
-/* Draws to the file of --plot, if that is set. `reference` may be NULL; it is drawn dashed. */
-bool query_plot(Query *query, const Trace *trace, const Trace *reference);
-/* The same, as the end of a question that has this outcome so far. A plot that the time limit or
- * the listener stops turns OUTCOME_DONE into OUTCOME_UNDECIDED. */
+/* Ends a question that has this outcome so far: draws to the file of --plot, if that is set.
+ * `reference` may be NULL; it is drawn dashed. A plot that the time limit or the listener stops turns
+ * OUTCOME_DONE into OUTCOME_UNDECIDED. */
 Outcome finish_with_plot(Query *query, const Trace *trace, const Trace *reference, Outcome outcome);
 
 #endif
