@@ -12,7 +12,7 @@
 
 #define WHOLE 1e-6
 /* A binary must promise e^DISCOUNT times as much to be taken before one a step earlier. */
-#define DISCOUNT 0.1
+#define DISCOUNT 0.2
 
 enum { TRIAL_PIVOTS = 30, MOST_FRUITLESS_TRIALS = 6 };
 

@@ -131,7 +131,7 @@ static void drop_cuts(Relaxation *relaxation, Formulation *formulation, int firs
     }
     relaxation_purge(relaxation, 0);
     for (int i = first; i < formulation->lp.rows.count; i++)
-        if (relaxation->places.items[i] < 0)
+        if (relaxation->places.items[i] < 0 && (all || formulation->lp.rows.items[i].count > 12))
             formulation->lp.rows.items[i] = (LpRow){NULL, 0, -INFINITY, INFINITY};
 }
 

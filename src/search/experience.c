@@ -33,9 +33,7 @@ void experience_keep(const Quest *quest)
     if (!experience)
         return;
     int count = 2 * quest->system->columns.count;
-    experience->gains.items = vector_reserve(experience->arena, experience->gains.items,
-                                             &experience->gains.capacity, count, sizeof(Gain));
-    experience->gains.count = count;
+    RESIZE(experience->arena, experience->gains, count);
     for (int i = 0; i < count; i++)
         experience->gains.items[i] =
             (Gain){quest->gains[i].sum / quest->cost_factor, quest->gains[i].count};

@@ -9,6 +9,7 @@
  * gives flow covers and the cuts of lot sizing. Any sum is valid, however its weights were found.
  */
 #include "search/cuts.h"
+#include "search/quest.h"
 
 #define FRACTION 0.01
 #define NEAR 1e-6

@@ -3,6 +3,7 @@
  * probing, cuts and threads. After numerical trouble it starts once more, in the plainest rows. */
 #include "search/search.h"
 
+#include "search/branch_and_bound.h"
 #include "search/experience.h"
 #include "search/integrality.h"
 #include "search/magnify.h"
@@ -10,7 +11,6 @@
 #include "search/polish.h"
 #include "search/rolling.h"
 #include "search/scales.h"
-#include "search/tree.h"
 #include "system/rollout.h"
 
 /* The plain tree gets this much work, and a few times what its root took. */
@@ -272,8 +272,8 @@ Solution search(Arena *arena, const System *system, SearchOptions options)
         watch->deadline = smaller(deadline, watch_now() + options.seconds);
     if (options.stage)
         watch_stage(watch, "%s", options.stage);
-    Solution solution =
-        run(arena, &(Quest){.system = system, .options = options, .most_work = LONG_MAX});
+    Quest quest = {.system = system, .options = options, .most_work = LONG_MAX};
+    Solution solution = run(arena, &quest);
     watch->deadline = deadline;
     if (solution.stop == STOP_WATCH && !watch_expired(watch))
         solution.stop = STOP_SECONDS;

@@ -7,11 +7,11 @@
 
 #include "lp/lp.h"
 
-/* Gives a vector this count. Items past the old count are undefined. */
-#define RESIZE(arena, vector, size)                                                             \
-    ((vector).count = (size),                                                                   \
-     (vector).items = vector_reserve(arena, (vector).items, &(vector).capacity, (vector).count, \
-                                     sizeof *(vector).items))
+/* Gives a vector this count, which is evaluated twice. Items past the old count are undefined. */
+#define RESIZE(arena, vector, size)                                                               \
+    ((vector).items =                                                                             \
+         vector_reserve(arena, (vector).items, &(vector).capacity, size, sizeof *(vector).items), \
+     (vector).count = (size))
 #define RESIZE_ZEROED(arena, vector, size) \
     (RESIZE(arena, vector, size),          \
      memset((vector).items, 0, (size_t)(vector).count * sizeof *(vector).items))

@@ -1,6 +1,6 @@
 /* Branch and bound on one formulation of a system. */
-#ifndef MLDC_SEARCH_TREE_H
-#define MLDC_SEARCH_TREE_H
+#ifndef MLDC_SEARCH_BRANCH_AND_BOUND_H
+#define MLDC_SEARCH_BRANCH_AND_BOUND_H
 
 #include "search/implications.h"
 #include "search/neighbourhood.h"

@@ -1,7 +1,7 @@
 /* The lanes work in rounds. Before each they are dealt the best open nodes, and after it they hand
  * in what they have found. A round is measured in counted work, and the lanes exchange nothing
  * within it, so the result does not depend on which thread is faster. */
-#include "search/tree.h"
+#include "search/branch_and_bound.h"
 
 #include "search/crew.h"
 #include "search/cuts.h"
