@@ -49,6 +49,7 @@ uninstall-local:
 # In the order of the layers: a folder includes only from those before it.
 include src/base/local.am
 include src/lp/local.am
+include src/simplex/local.am
 include src/syntax/local.am
 include grammar/local.am
 include src/model/local.am
