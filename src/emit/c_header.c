@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "emit/c_text.h"
-#include "emit/names.h"
+#include "emit/identifiers.h"
 #include "emit/straight_line.h"
 
 static const char TYPES[] =

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-#include "emit/names.h"
+#include "emit/identifiers.h"
 
 /* The keywords of C and C++, and the macros without arguments that a program is likely to have. */
 static const char RESERVED[] =

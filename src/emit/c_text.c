@@ -1,7 +1,7 @@
 /* Writes C code, strings and comments. */
 #include "emit/c_text.h"
 
-#include "emit/names.h"
+#include "emit/identifiers.h"
 
 void put_code(const Header *header, const char *code)
 {

@@ -2,7 +2,7 @@
  * and then runs the body. Strings and matrices are written here too. */
 #include "emit/script.h"
 
-#include "emit/names.h"
+#include "emit/identifiers.h"
 
 /* A matrix is written out in full when it is this narrow, and small or mostly filled. */
 enum { DENSE_COLUMNS = 24, DENSE_ENTRIES = 600, DENSE_RATIO = 4 };

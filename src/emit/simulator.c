@@ -7,7 +7,7 @@
 
 #include <string.h>
 
-#include "emit/names.h"
+#include "emit/identifiers.h"
 #include "emit/script.h"
 #include "emit/straight_line.h"
 

@@ -7,7 +7,7 @@
 
 #include "emit/catalog.h"
 #include "emit/coefficients.h"
-#include "emit/names.h"
+#include "emit/identifiers.h"
 
 enum { LINE_LENGTH = 88 };
 

@@ -1,6 +1,6 @@
 /* Identifiers for names that are not, such as "U(1,3)", "T1.level" or that of a file. */
-#ifndef MLDC_EMIT_NAMES_H
-#define MLDC_EMIT_NAMES_H
+#ifndef MLDC_EMIT_IDENTIFIERS_H
+#define MLDC_EMIT_IDENTIFIERS_H
 
 #include "base/table.h"
 

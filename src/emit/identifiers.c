@@ -1,5 +1,5 @@
 /* Makes identifiers that stay close to the modeller's names and never collide. */
-#include "emit/names.h"
+#include "emit/identifiers.h"
 
 #include <string.h>
 
