@@ -12,7 +12,8 @@ libcore_la_LIBADD = $(JANSSON_LIBS) -lglpk
 lib_LTLIBRARIES = libmldc.la
 libmldc_la_SOURCES =
 libmldc_la_LIBADD = libcore.la
-libmldc_la_LDFLAGS = -version-info 0:0:0 -no-undefined -export-symbols-regex '^mldc_'
+# A release that only adds functions raises the first and the last number, which keeps the soname.
+libmldc_la_LDFLAGS = -version-info 1:0:1 -no-undefined -export-symbols-regex '^mldc_'
 include_HEADERS = src/mldc.h
 pkgconfig_DATA = mldc.pc
 

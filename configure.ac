@@ -1,5 +1,5 @@
 AC_PREREQ([2.69])
-AC_INIT([mldc], [1.0.0])
+AC_INIT([mldc], [1.1.0])
 AC_CONFIG_SRCDIR([src/mldc.h])
 AC_CONFIG_AUX_DIR([aux-build])
 AC_CONFIG_MACRO_DIR([m4])
