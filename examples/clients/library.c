@@ -29,31 +29,42 @@ static mldc_status prove(mldc_model *model)
     return status;
 }
 
-/* Plans from x, and applies the plan's first inputs. A real plant would take mldc_step's place. */
-static mldc_status control(mldc_model *model, mldc_query *planner, double *x)
+static mldc_status make_controller(mldc_model *model, mldc_controller **controller)
 {
-    mldc_status status = mldc_query_set_values(planner, "x0", x, STATES);
+    mldc_query *settings = NULL;
+    mldc_status status = mldc_query_new(model, "mpc", &settings);
     if (status == MLDC_OK)
-        status = mldc_query_run(planner);
+        status = mldc_query_set(settings, "horizon", "6");
     if (status == MLDC_OK)
-        status = mldc_step(model, x, mldc_query_series(planner, 'u').values, x, NULL);
+        status = mldc_query_set(settings, "ref", "position=8");
+    if (status == MLDC_OK)
+        status = mldc_controller_new(settings, controller);
+    mldc_query_free(settings);
     return status;
 }
 
+/* Plans from x, and applies the plan's first inputs. A real plant would take mldc_step's place. */
+static mldc_status control(mldc_model *model, mldc_controller *controller, double *x)
+{
+    const mldc_plan *plan = NULL;
+    mldc_status status = mldc_controller_set(controller, MLDC_STATE, x, 1);
+    if (status == MLDC_OK)
+        status = mldc_controller_plan(controller, &plan);
+    if (status == MLDC_OK)
+        status = mldc_step(model, x, plan->u.values, x, NULL);
+    return status;
+}
+
+/* Freeing the model frees the controller, so its last messages can still be read. */
 static mldc_status close_loop(mldc_model *model)
 {
-    mldc_query *planner = NULL;
-    mldc_status status = mldc_query_new(model, "mpc", &planner);
-    if (status == MLDC_OK)
-        status = mldc_query_set(planner, "horizon", "6");
-    if (status == MLDC_OK)
-        status = mldc_query_set(planner, "ref", "position=8");
+    mldc_controller *controller = NULL;
+    mldc_status status = make_controller(model, &controller);
     double x[STATES] = {0, 0, 3};
     for (int step = 1; step <= STEPS && status == MLDC_OK; step++) {
-        status = control(model, planner, x);
+        status = control(model, controller, x);
         printf("step %2d: %s = %.3f\n", step, mldc_variable_at(model, 'x', 0).name, x[0]);
     }
-    mldc_query_free(planner);
     return status;
 }
 
