@@ -79,6 +79,13 @@ Arena *arena_child(Arena *parent)
     return arena;
 }
 
+void arena_adopt(Arena *parent, Arena *arena)
+{
+    arena->siblings.previous->next = arena->siblings.next;
+    arena->siblings.next->previous = arena->siblings.previous;
+    link_after(&parent->children, &arena->siblings);
+}
+
 void arena_free(Arena *arena)
 {
     if (!arena)

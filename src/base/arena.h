@@ -22,6 +22,8 @@ typedef enum {
 Arena *arena_new(void);
 /* Scratch memory. It is freed with its parent, or earlier by arena_free. */
 Arena *arena_child(Arena *parent);
+/* Gives an arena to another parent of the same family. */
+void arena_adopt(Arena *parent, Arena *arena);
 void arena_free(Arena *arena);
 
 /* Zeroed memory for `count` things. */

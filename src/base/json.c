@@ -173,8 +173,11 @@ static void report_invalid(Diagnostics *diagnostics, const Source *source, Respe
 json_t *document_read(Arena *arena, Diagnostics *diagnostics, const char *path)
 {
     const Source *source = source_read(diagnostics->arena, diagnostics, path);
-    if (!source)
-        return NULL;
+    return source ? document_parse(arena, diagnostics, source) : NULL;
+}
+
+json_t *document_parse(Arena *arena, Diagnostics *diagnostics, const Source *source)
+{
     Buffer text = {.arena = arena_child(arena)};
     Respellings respellings = remove_points(&text, source->text);
     const char *respelt = buffer_text(&text);

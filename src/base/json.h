@@ -19,6 +19,7 @@ json_t *document_string(Arena *arena, const char *text);
 
 /* Reads JSON as people save it. Reports an error with its line, and returns NULL. */
 json_t *document_read(Arena *arena, Diagnostics *diagnostics, const char *path);
+json_t *document_parse(Arena *arena, Diagnostics *diagnostics, const Source *source);
 /* On one line, with no newline after it. */
 void put_document(Buffer *out, const json_t *value);
 

@@ -32,7 +32,7 @@ typedef struct {
     VECTOR(Member) members;
 } Structure;
 
-static void reserve_macros(const Header *header, Table *taken)
+void reserve_macros(const Header *header, Table *taken)
 {
     static const char *const types[] = {"FLT", "DBL", "LDBL"};
     static const char *const limits[] = {"MAX",     "MIN",        "EPSILON",

@@ -22,6 +22,9 @@ void put_code(const Header *header, const char *code);
 void put_c_string(Buffer *out, const char *text);
 void put_c_comment(Buffer *out, const char *text);
 
+/* Adds the words that a member of a structure must not be. */
+void reserve_macros(const Header *header, Table *taken);
+
 /* The structures that hold states, inputs and outputs by name, and the functions on them. */
 void put_named_interface(Header *header);
 
