@@ -62,10 +62,12 @@ include src/system/local.am
 include src/tight/local.am
 include src/search/local.am
 include src/emit/local.am
+include src/law/local.am
 include src/query/local.am
 include src/prove/local.am
 include src/sim/local.am
 include src/control/local.am
+include src/explicit/local.am
 include src/command/local.am
 include src/api/local.am
 include src/cli/local.am

@@ -140,7 +140,8 @@ mldc_status mldc_render(mldc_model *model, mldc_format format, const char **text
 /* Writes all the files whole, or leaves them all as they were. It never overwrites an input. */
 mldc_status mldc_write(mldc_model *model, const mldc_output *outputs, int count);
 
-/* Questions: "sim", "verify", "check", "steady", "mpc" and "reach", as the program's commands. */
+/* Questions: "sim", "verify", "check", "steady", "mpc", "reach", "pwa" and "explicit", as the
+ * program's commands. */
 
 typedef struct mldc_query mldc_query;
 
@@ -225,6 +226,36 @@ mldc_status mldc_controller_plan(mldc_controller *controller, const mldc_plan **
 /* Moves on by the latest plan's first step: the state and the last input become that step's, and
  * each signal and parameter that has several rows drops its first. */
 mldc_status mldc_controller_advance(mldc_controller *controller);
+
+/* An explicit control law. Its parameters are x, and then those of the setting "free". */
+
+typedef struct mldc_law mldc_law;
+
+/* Runs an "explicit" query, whose text is then the report. The law needs neither the query nor the
+ * compilation afterwards. *law is NULL unless the status is MLDC_OK. */
+mldc_status mldc_law_new(mldc_query *query, mldc_law **law);
+/* From a law's JSON. The model only holds the law and the diagnostics, and need not be compiled. */
+mldc_status mldc_law_parse(mldc_model *model, const char *json, size_t length, mldc_law **law);
+/* NULL is ignored. Freeing a model frees its laws. */
+void mldc_law_free(mldc_law *law);
+
+/* One of np, nu and regions; else -1. */
+int mldc_law_size(const mldc_law *law, const char *name);
+/* An entry, from 0, of the vector 'p' or 'u'. All zero when there is none. */
+mldc_variable mldc_law_variable_at(const mldc_law *law, char vector, int index);
+
+/* The best first input, and the cost of its plan unless `cost` is NULL. MLDC_REFUTED says that
+ * there is no plan, and nothing is written then. It allocates nothing and leaves the diagnostics
+ * alone, so several threads may call it at once. */
+mldc_status mldc_law_control(const mldc_law *law, const double *parameters, double *u,
+                             double *cost);
+/* Its place among the JSON's regions, from 0; or -1 where there is no plan. */
+int mldc_law_region(const mldc_law *law, const double *parameters);
+
+/* As mldc_render, for MLDC_FORMAT_C, MLDC_FORMAT_JSON or MLDC_FORMAT_MATLAB. The code's names come
+ * from `name`; NULL stands for "law". */
+mldc_status mldc_law_render(mldc_law *law, mldc_format format, const char *name, const char **text,
+                            size_t *length);
 
 /* The commands and their options, from which the program makes its parser and its help. The
  * library owns these structures, and may add members at their ends. */

@@ -3,15 +3,17 @@
 
 #include <string.h>
 
+#include "command/explicit.h"
 #include "command/mpc.h"
+#include "command/pwa.h"
 #include "command/reach.h"
 #include "prove/prove.h"
 #include "sim/sim.h"
 #include "sim/steady.h"
 
 static const Question *const QUESTIONS[] = {
-    &SIM_QUESTION,    &VERIFY_QUESTION, &CHECK_QUESTION,
-    &STEADY_QUESTION, &MPC_QUESTION,    &REACH_QUESTION,
+    &SIM_QUESTION, &VERIFY_QUESTION, &CHECK_QUESTION, &STEADY_QUESTION,
+    &MPC_QUESTION, &REACH_QUESTION,  &PWA_QUESTION,   &EXPLICIT_QUESTION,
 };
 
 static const mldc_command COMPILE_COMMAND = {

@@ -195,25 +195,37 @@ Query *open_question(const mldc_query *query, Arena *arena, double *seconds)
     return asked;
 }
 
-static mldc_status ask(mldc_model *model, void *data)
+mldc_status ask_in(mldc_query *query, Arena *arena, const struct Law **law)
 {
-    mldc_query *query = data;
-    Arena *arena = arena_child(model->call);
     double seconds = 0;
     Query *asked = open_question(query, arena, &seconds);
     Outcome outcome = query->question->answer(asked);
     keep_answer(query, asked);
-    arena_free(arena);
+    if (law)
+        *law = asked->law;
     return (mldc_status)outcome;
 }
 
-mldc_status mldc_query_run(mldc_query *query)
+static mldc_status ask(mldc_model *model, void *data)
+{
+    Arena *arena = arena_child(model->call);
+    mldc_status status = ask_in(data, arena, NULL);
+    arena_free(arena);
+    return status;
+}
+
+mldc_status query_call(mldc_query *query, Work *work, void *data)
 {
     if (!query)
         return MLDC_ERROR;
     arena_free(query->answer.arena);
     query->answer = NO_ANSWER;
-    return api_call(query->model, ask, query);
+    return api_call(query->model, work, data);
+}
+
+mldc_status mldc_query_run(mldc_query *query)
+{
+    return query_call(query, ask, query);
 }
 
 const char *mldc_query_text(const mldc_query *query)

@@ -29,5 +29,9 @@ struct mldc_query {
 /* The settings and the compilation, as a question reads them. Its watch has the deadline of
  * "time-limit", which is also given in *seconds. It ends the call after an error. */
 Query *open_question(const mldc_query *query, Arena *arena, double *seconds);
+/* As api_call, after forgetting the query's answer. */
+mldc_status query_call(mldc_query *query, Work *work, void *data);
+/* Answers the question, and keeps the answer. A law stays in `arena`; `law` may be NULL. */
+mldc_status ask_in(mldc_query *query, Arena *arena, const struct Law **law);
 
 #endif

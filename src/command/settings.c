@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "command/mismatch.h"
+#include "command/unknowns.h"
 #include "command/weights.h"
 #include "query/schedule.h"
 
@@ -292,8 +293,9 @@ const Setup *setup_read(Query *query)
     Course unmeasured = {NULL, 0};
     bool read = read_shape(query, setup) && read_disturbance(query, setup) &&
                 read_start(query, setup) && read_references(query, setup) &&
-                read_measured(query, setup, &unmeasured) && read_limits(query, problem) &&
-                read_extras(query, problem) &&
+                read_measured(query, setup, &unmeasured) &&
+                read_unknowns(query, problem, &setup->scenario.first, &setup->unknowns) &&
+                read_limits(query, problem) && read_extras(query, problem) &&
                 read_weights(query, &setup->scenario.first, problem) &&
                 read_plant(query, problem, unmeasured, &setup->scenario);
     return read ? setup : NULL;

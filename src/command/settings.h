@@ -9,6 +9,7 @@ typedef struct {
     Problem problem;
     Scenario scenario;
     const Trace *disturbance; /* the file, or NULL */
+    Unknowns unknowns;        /* of --free */
 } Setup;
 
 /* Those that state a problem, wherever it starts. */

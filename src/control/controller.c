@@ -129,6 +129,11 @@ static bool set_given(Controller *controller, Horizon *horizon, const Situation 
     }
     for (int i = 0; i < problem->inputs.count; i++) {
         int input = problem->inputs.items[i];
+        if (unknown_place(situation->unknowns, UNKNOWN_MEASURED, input) >= 0) {
+            if (step > 0)
+                horizon_hold(horizon, input, step);
+            continue;
+        }
         double value = course_value(situation->measured, step, input);
         if (isnan(value) && problem->model->variables.items[input].measured)
             return report_unknown_input(controller, input);
@@ -159,11 +164,13 @@ static Horizon *lay_out(Controller *controller, Arena *arena, const Situation *s
     int last = (end ? 1 << EXTRA_TARGET : 0) | (end && problem->safe_end ? WITH_RULES : 0) |
                (objective ? 1 << EXTRA_TERMINAL_COST : 0);
     Horizon *horizon = horizon_new(arena, controller->stages, steps, controller->watch);
+    if (horizon)
+        horizon_add_unknowns(horizon, situation->unknowns);
     for (int step = 0; horizon && step <= steps; step++) {
         if (horizon_is_late(controller->watch, step) ||
             !set_given(controller, horizon, situation, step))
             return NULL;
-        horizon_add_step(horizon, step, step < steps ? each : last);
+        horizon_add_step(horizon, step, (step < steps ? each : last) | (step == 0) << EXTRA_FROM);
         add_limits(problem, horizon, step);
         if (objective)
             objective_price(objective, horizon, step);

@@ -62,6 +62,15 @@ Horizon *horizon_new(Arena *arena, const Dynamics *const *stages, int steps, Wat
     return horizon;
 }
 
+void horizon_add_unknowns(Horizon *horizon, Unknowns unknowns)
+{
+    horizon->unknowns = NEW_ARRAY(horizon->system.arena, int, unknowns.count);
+    for (int i = 0; i < unknowns.count; i++)
+        if (unknowns.items[i].kind != UNKNOWN_MEASURED)
+            horizon->unknowns[i] =
+                system_add_column(&horizon->system, "unknown", unknowns.items[i].range, 0);
+}
+
 static LpTerm *shift_terms(Arena *arena, const LpTerm *terms, int count, int shift)
 {
     LpTerm *shifted = NEW_ARRAY(arena, LpTerm, count);

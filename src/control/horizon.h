@@ -21,14 +21,16 @@ typedef struct {
     int *first_column;      /* by step, and one more */
     LinkRange *model_links; /* by step: those of horizon_add_step */
     VECTOR(LimitRow) limits;
-    Ints holds;   /* the links of horizon_hold */
-    Table series; /* from the name of an added column to the first that has it */
+    Ints holds;    /* the links of horizon_hold */
+    int *unknowns; /* the column of each of the situation's, unless it is a measured input */
+    Table series;  /* from the name of an added column to the first that has it */
 } Horizon;
 
 /* Reports an error and is false when a horizon would not fit in memory. */
 bool horizon_fits(const Dynamics *dynamics, int steps, Diagnostics *diagnostics);
 /* It has the steps' columns, and no links yet. NULL when the watch expires. */
 Horizon *horizon_new(Arena *arena, const Dynamics *const *stages, int steps, Watch *watch);
+void horizon_add_unknowns(Horizon *horizon, Unknowns unknowns);
 /* Adds the links of some parts of a step. Call it once for each step, in order. */
 void horizon_add_step(Horizon *horizon, int step, int parts);
 

@@ -39,7 +39,12 @@ static void price_row(const Objective *objective, Horizon *horizon, Term term, i
         if (is_measured(objective, term, id, step))
             continue;
         constant += horizon_add_terms(horizon, id, step, scale, &terms);
-        if (term != TERM_CHANGES)
+        int unknown =
+            unknown_place(objective->situation->unknowns,
+                          term == TERM_CHANGES ? UNKNOWN_PREVIOUS : UNKNOWN_REFERENCE, id);
+        if (unknown >= 0 && (term != TERM_CHANGES || step == 0))
+            PUSH(horizon->system.arena, terms, ((LpTerm){horizon->unknowns[unknown], -scale}));
+        else if (term != TERM_CHANGES)
             anchor += scale * reference_of(objective, id, step);
         else if (step == 0)
             anchor += scale * objective->situation->values[id];

@@ -29,6 +29,14 @@ Situation situation_at(const Situation *first, int step, bool preview)
     return later;
 }
 
+int unknown_place(Unknowns unknowns, UnknownKind kind, int variable)
+{
+    for (int i = 0; i < unknowns.count; i++)
+        if (unknowns.items[i].kind == kind && unknowns.items[i].variable == variable)
+            return i;
+    return -1;
+}
+
 void copy_states(const Model *model, const double *from, double *to)
 {
     for (int i = 0; i < model->variables.count; i++)

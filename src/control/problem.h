@@ -78,6 +78,17 @@ typedef struct {
     Effort effort;
 } Problem;
 
+/* A number that a law takes as a parameter, and that is constant along the horizon. */
+typedef enum { UNKNOWN_REFERENCE, UNKNOWN_MEASURED, UNKNOWN_PREVIOUS } UnknownKind;
+
+typedef struct {
+    UnknownKind kind;
+    int variable;
+    Interval range;
+} Unknown;
+
+typedef VECTOR(Unknown) Unknowns;
+
 /* The first row of each course is that of the present step. */
 typedef struct {
     const double *values; /* the states now, and the inputs of the step before */
@@ -86,6 +97,7 @@ typedef struct {
     Course parameters;    /* by place in `varying` */
     const ParameterValue *varying;
     int varying_count;
+    Unknowns unknowns; /* these are left open, in place of their values above */
 } Situation;
 
 static inline const double *course_row(Course course, int step)
@@ -104,6 +116,8 @@ Course course_new(Arena *arena, int count, int width);
 Course course_from(Course course, int step, bool preview);
 /* The same for each course of a situation. */
 Situation situation_at(const Situation *first, int step, bool preview);
+/* The place among the unknowns, or -1. */
+int unknown_place(Unknowns unknowns, UnknownKind kind, int variable);
 
 void copy_states(const Model *model, const double *from, double *to);
 Interval declared_bounds(const Model *model, int variable);

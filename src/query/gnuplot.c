@@ -160,3 +160,19 @@ void put_gnuplot_string(Buffer *out, const char *text, bool svg)
     }
     put_char(out, '\'');
 }
+
+void put_gnuplot_terminal(Buffer *out, bool svg, int width, int height)
+{
+    put_text(out, "set encoding utf8\n");
+    if (svg)
+        put_format(out,
+                   "set terminal svg size %d,%d noenhanced font 'sans-serif,12' "
+                   "background 'white'\n",
+                   width, height);
+    else
+        put_format(out,
+                   "if (strstrt(GPVAL_TERMINALS, 'pngcairo')) {\n"
+                   "set terminal pngcairo size %d,%d noenhanced font 'sans,10'\n"
+                   "} else {\nset terminal png size %d,%d noenhanced\n}\n",
+                   width, height, width, height);
+}

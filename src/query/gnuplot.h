@@ -14,5 +14,7 @@ GnuplotResult gnuplot_run(Diagnostics *diagnostics, const char *script, Watch *w
 
 /* A string that gnuplot takes as text, whatever it holds. Enhanced text must be off. */
 void put_gnuplot_string(Buffer *out, const char *text, bool svg);
+/* Begins a script for SVG, or else PNG, with enhanced text off. */
+void put_gnuplot_terminal(Buffer *out, bool svg, int width, int height);
 
 #endif

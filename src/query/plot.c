@@ -315,18 +315,7 @@ static void put_script(Plot *plot)
     int height = TOP + BOTTOM - GAP;
     for (int i = 0; i < plot->panels.count; i++)
         height += panel_height(plot, &plot->panels.items[i]) + GAP;
-    put_text(out, "set encoding utf8\n");
-    if (plot->svg)
-        put_format(out,
-                   "set terminal svg size %d,%d noenhanced font 'sans-serif,12' "
-                   "background 'white'\n",
-                   width, height);
-    else
-        put_format(out,
-                   "if (strstrt(GPVAL_TERMINALS, 'pngcairo')) {\n"
-                   "set terminal pngcairo size %d,%d noenhanced font 'sans,10'\n"
-                   "} else {\nset terminal png size %d,%d noenhanced\n}\n",
-                   width, height, width, height);
+    put_gnuplot_terminal(out, plot->svg, width, height);
     put_text(out, "set label 1 ");
     put_label(plot, out, plot->trace->model->name);
     put_format(out, " at screen 0.5, screen %f center\n", 1 - 0.5 * TOP / height);

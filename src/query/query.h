@@ -37,9 +37,10 @@ typedef struct {
     Watch *watch; /* holds --time-limit */
     bool json;
 
-    Buffer text;    /* what the command prints: JSON or plain text, ending in a newline */
-    double cost;    /* NaN unless there is one */
-    Series x, u, y; /* in the MLD's order, where the answer is a trajectory or a point */
+    Buffer text;           /* what the command prints: JSON or plain text, ending in a newline */
+    double cost;           /* NaN unless there is one */
+    Series x, u, y;        /* in the MLD's order, where the answer is a trajectory or a point */
+    const struct Law *law; /* where it is one */
 
     /* Takes the beginning of a long text, which then leaves `text`. May be NULL. */
     mldc_writer *write;

@@ -5,6 +5,7 @@
 #include "eval/evaluator.h"
 #include "query/schedule.h"
 #include "query/value.h"
+#include "sim/feedback.h"
 #include "sim/row_step.h"
 #include "sim/stream.h"
 
@@ -13,8 +14,9 @@ enum { DEFAULT_STEPS = 20, MOST_STEPS = 10000000, MOST_VALUES = 200000000 };
 typedef struct {
     Query *query;
     Ints inputs;
-    const Trace *schedule; /* from --inputs, or NULL */
-    double *constants;     /* from --u; NaN where it gives none */
+    const Trace *schedule;    /* from --inputs, or NULL */
+    double *constants;        /* from --u; NaN where it gives none */
+    const Feedback *feedback; /* from --law, or NULL */
     int steps;
 
     bool by_rows;
@@ -57,13 +59,14 @@ static bool read_inputs(Simulation *sim)
 {
     Query *query = sim->query;
     sim->constants = trace_add_row(trace_new(query->arena, sim->model));
-    if (!query_vector(query, "u", sim->inputs, false, sim->constants))
+    if (!query_vector(query, "u", sim->inputs, false, sim->constants) ||
+        !feedback_read(query, &sim->feedback))
         return false;
 
     Ints missing = {0};
     for (int i = 0; i < sim->inputs.count; i++) {
         int id = sim->inputs.items[i];
-        if (isnan(sim->constants[id]) &&
+        if (isnan(sim->constants[id]) && !(sim->feedback && feedback_chooses(sim->feedback, id)) &&
             (!sim->schedule || isnan(sim->schedule->rows.items[0][id])))
             PUSH(query->arena, missing, id);
     }
@@ -295,6 +298,7 @@ static Outcome take_step(Simulation *sim, double *values, double *next)
         return OUTCOME_ERROR;
     apply_inputs(sim, values);
     if (!check_bounds(sim, values, KIND_STATE, SEVERITY_ERROR) ||
+        (sim->feedback && !feedback_apply(sim->feedback, sim->step, values)) ||
         !check_bounds(sim, values, KIND_INPUT, SEVERITY_ERROR))
         return OUTCOME_REFUTED;
     if (sim->by_rows)
@@ -385,6 +389,10 @@ static const Option OPTIONS[] = {
      "a CSV file with a row for each step, and columns for inputs and parameters"},
     {"u", "VECTOR", "inputs that stay constant; they replace the file's columns"},
     {"steps", "T", "how many steps to take (default: the file's rows, or else 20)"},
+    {"law", "FILE", "take the other inputs from a law that 'mldc explicit' wrote", MLDC_YIELDS},
+    {"ref", "VECTOR", "the references that the law takes as parameters", MLDC_YIELDS},
+    {"reference", "FILE", "such references that change: CSV, with a row for each step",
+     MLDC_YIELDS},
     {"mld", NULL, "solve the rows instead of running the statements"},
     {"show", "NAMES", "the variables to show, auxiliaries too; '*' for all"},
     {"csv", NULL, "print CSV with every digit, which --inputs reads back"},
