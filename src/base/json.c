@@ -195,13 +195,22 @@ json_t *document_parse(Arena *arena, Diagnostics *diagnostics, const Source *sou
     return value;
 }
 
+/* The host may have given jansson an allocator. */
+static void release_text(void *text)
+{
+    json_malloc_t allocate = NULL;
+    json_free_t release = NULL;
+    json_get_alloc_funcs(&allocate, &release);
+    release(text);
+}
+
 void put_document(Buffer *out, const json_t *value)
 {
-    size_t length = json_dumpb(value, NULL, 0, JSON_ENCODE_ANY);
     Arena *scratch = arena_child(out->arena);
-    char *text = NEW_ARRAY(scratch, char, length);
-    if (!length || json_dumpb(value, text, length, JSON_ENCODE_ANY) != length)
+    char *text = json_dumps(value, JSON_ENCODE_ANY);
+    if (!text)
         arena_escape(out->arena, ESCAPE_NO_MEMORY);
-    put_bytes(out, text, length);
+    arena_defer(scratch, release_text, text);
+    put_text(out, text);
     arena_free(scratch);
 }

@@ -10,6 +10,9 @@
 
 enum { MOST_HORIZON = 100000, MOST_STEPS = 10000000, MOST_THREADS = 1024 };
 
+/* About what it takes to replay and print one. Neither can be cut short without losing the plan. */
+#define SECONDS_A_VALUE 6e-7
+
 const Option PROBLEM_OPTIONS[] = {
     {"horizon", "N", "how many steps a plan has (default: 10)"},
     {"control-horizon", "M", "hold the chosen inputs from step M - 1 on", MLDC_YIELDS},
@@ -103,6 +106,7 @@ static bool read_shape(Query *query, Setup *setup)
     problem->control_horizon = MOST_HORIZON;
     problem->safe_end = query_text(query, "safe-end");
     effort->gap = 1e-6;
+    setup->scenario.reserve = SECONDS_A_VALUE * query->model->variables.count;
     setup->scenario.preview = !query_text(query, "no-preview");
     return query_int(query, "horizon", 1, MOST_HORIZON, &problem->horizon) &&
            query_int(query, "control-horizon", 1, MOST_HORIZON, &problem->control_horizon) &&

@@ -37,6 +37,10 @@ static const Plan *make_plan(Runner *runner, const char *stage)
 static void plan_once(Runner *runner)
 {
     int horizon = runner->problem->horizon;
+    Watch *watch = runner->watch;
+    if (watch)
+        watch->deadline -=
+            fmin(horizon * runner->scenario->reserve, fmax(0, watch->deadline - watch_now()) / 2);
     runner->journey.plan =
         *make_plan(runner, arena_printf(runner->arena, "planning %d steps", horizon));
     runner->journey.gap = plan_gap(&runner->journey.plan);
@@ -117,6 +121,8 @@ static void close_loop(Runner *runner)
         journey->gap =
             isnan(journey->gap) || journey->gap > plan_gap(plan) ? journey->gap : plan_gap(plan);
         journey->plan.ending = take_step(runner, plan);
+        if (runner->watch)
+            runner->watch->deadline -= runner->scenario->reserve;
     }
     journey->gap = journey->time > 0 ? journey->gap : NAN;
     journey->plan.trajectory = (Course){runner->rows.items, runner->rows.count};
@@ -155,7 +161,10 @@ Journey journey_of(Arena *arena, Controller *controller, const Problem *problem,
         watch,
         .now = COPY_ARRAY(arena, scenario->first.values, problem->model->variables.count)};
     controller_attend(controller, diagnostics, watch);
+    double deadline = watch ? watch->deadline : INFINITY;
     (scenario->steps > 0 ? close_loop : plan_once)(&runner);
+    if (watch)
+        watch->deadline = deadline;
     look_past_the_end(&runner);
     return runner.journey;
 }

@@ -10,6 +10,7 @@ typedef struct {
     int steps;       /* of the closed loop; 0 for one plan */
     bool preview;    /* a plan knows the rows to come */
     Plant *plant;    /* NULL when it is the model */
+    double reserve;  /* the seconds that are kept from the time limit, to show each step */
 } Scenario;
 
 typedef struct {
