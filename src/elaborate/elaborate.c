@@ -170,16 +170,6 @@ bool model_parameter_may_vary(const Model *model, int parameter, Span place)
     return may_vary(model->diagnostics, &model->parameters.items[parameter], place);
 }
 
-static void drop_warnings(Diagnostics *diagnostics, int first)
-{
-    int kept = first;
-    for (int i = first; i < diagnostics->list.count; i++)
-        if (diagnostics->list.items[i].severity == SEVERITY_ERROR)
-            diagnostics->list.items[kept++] = diagnostics->list.items[i];
-    diagnostics->kept[SEVERITY_WARNING] -= diagnostics->list.count - kept;
-    diagnostics->list.count = kept;
-}
-
 static bool has_same_variables(const Model *a, const Model *b)
 {
     bool same = a->variables.count == b->variables.count;
@@ -201,7 +191,7 @@ Model *model_with_parameters(Arena *arena, Diagnostics *diagnostics, const Model
     elaborator->change_count = count;
     int reports = diagnostics->list.count;
     Model *changed = run_phases(elaborator, system);
-    drop_warnings(diagnostics, reports);
+    forget_warnings(diagnostics, reports);
     if (!changed || has_same_variables(model, changed))
         return changed;
     report_error(diagnostics, NO_SPAN, "these parameter values change the model's variables");

@@ -3,9 +3,11 @@
 
 /* The positions, from 0, that an index picks along one dimension. */
 typedef struct {
-    int rows, columns;  /* of the index itself */
-    int *positions;     /* NULL for all of them */
-    const Expr *choice; /* a TERNARY or a whole sum that picks one as the model runs; or NULL */
+    int rows, columns; /* of the index itself */
+    int *positions;    /* NULL for all of them */
+    /* Or NULL. For each position, the TERNARY or the whole sum that picks it as the model runs;
+     * NULL where it is constant. */
+    const Expr **choices;
 } Pick;
 
 static bool is_call_of_function(const Elaborator *elaborator, const Node *node)
@@ -139,7 +141,7 @@ static Pick pick_by_truth(Elaborator *elaborator, const Node *index, Value value
     if (!truth)
         fail(elaborator, index, "this index must be constant");
     if (truth->kind != EXPR_TRUTH)
-        return (Pick){3, 1, NULL, truth};
+        return (Pick){1, 1, NULL, COPY_ARRAY(elaborator->scratch, &truth, 1)};
     int position = (int)(2 * truth->constant.value);
     return (Pick){1, 1, COPY_ARRAY(elaborator->scratch, &position, 1), NULL};
 }
@@ -166,17 +168,20 @@ static Pick evaluate_pick(Elaborator *elaborator, const Node *call, const Node *
     }
     if (value.type != TYPE_REAL)
         return pick_by_truth(elaborator, index, value, size);
-    if (value_count(value) == 1 && value.cells[0].expr && size > 0) {
-        const Expr *choice = cell_sum(elaborator, index, value.cells[0]);
-        if (choice->whole)
-            return (Pick){size, 1, NULL, choice};
-    }
-    if (value_count(value) && value.cells[0].expr)
-        hint(elaborator, size == 1 ? "a product needs its sign, as in k*(x + 1)"
-                                   : "one INT may be an index too");
     Pick pick = {value.rows, value.columns, NEW_ARRAY(elaborator->scratch, int, value_count(value)),
                  NULL};
     for (int i = 0; i < value_count(value); i++) {
+        const Expr *choice =
+            value.cells[i].expr ? cell_sum(elaborator, index, value.cells[i]) : NULL;
+        if (choice && choice->whole && size > 0) {
+            if (!pick.choices)
+                pick.choices = NEW_ARRAY(elaborator->scratch, const Expr *, value_count(value));
+            pick.choices[i] = choice;
+            continue;
+        }
+        if (choice)
+            hint(elaborator, size == 1 ? "a product needs its sign, as in k*(x + 1)"
+                                       : "an INT may be an index too");
         double position = cell_known(elaborator, index, value.cells[i], "an index");
         if (position != floor(position))
             fail(elaborator, index, "the index %.17g is not a whole number", position);
@@ -199,7 +204,7 @@ Ints evaluate_positions(Elaborator *elaborator, const Node *call, int size)
     if (call->count != 2)
         fail(elaborator, call, "an array of instances takes one index");
     Pick pick = evaluate_pick(elaborator, call, call->last, size, "instances");
-    if (pick.choice)
+    if (pick.choices)
         fail(elaborator, call->last, "an instance is picked by a constant; T.x(i) takes an INT");
     Ints positions = {0};
     for (int i = 0; i < pick.rows * pick.columns; i++)
@@ -221,20 +226,24 @@ static Cell choose_cell(Elaborator *elaborator, const Node *node, Type type, con
                                      : expr_node(pool, EXPR_OR, operands + 1, 3));
 }
 
-/* From all rows to the one that `choice` picks. */
-static Value choose_row(Elaborator *elaborator, const Node *node, Value value, const Expr *choice)
+/* From all rows to those that are picked. */
+static Value choose_rows(Elaborator *elaborator, const Node *node, Value value, Pick pick)
 {
-    Value result = value_new(elaborator, node, value.type, 1, value.columns);
-    for (long i = 0; i < value.columns; i++) {
-        const Cell *column = value.cells + i * value.rows;
-        result.cells[i] = choice->type == TYPE_REAL
+    Value result =
+        value_new(elaborator, node, value.type, (long)pick.rows * pick.columns, value.columns);
+    for (int i = 0; i < value_count(result); i++) {
+        const Cell *column = value.cells + (long)(i / result.rows) * value.rows;
+        const Expr *choice = pick.choices[i % result.rows];
+        result.cells[i] = !choice ? column[pick.positions[i % result.rows]]
+                          : choice->type == TYPE_REAL
                               ? look_up(elaborator, node, value.type, choice, column, value.rows)
                               : choose_cell(elaborator, node, value.type, choice, column);
     }
     return result;
 }
 
-static Value take(Elaborator *elaborator, const Node *node, Value array, Pick rows, Pick columns)
+static Value take_fixed(Elaborator *elaborator, const Node *node, Value array, Pick rows,
+                        Pick columns)
 {
     Value result = value_new(elaborator, node, array.type, (long)rows.rows * rows.columns,
                              (long)columns.rows * columns.columns);
@@ -244,13 +253,21 @@ static Value take(Elaborator *elaborator, const Node *node, Value array, Pick ro
         for (int i = 0; i < result.rows; i++)
             *cell++ = array.cells[first + (rows.positions ? rows.positions[i] : i)];
     }
-    if (rows.choice || columns.choice)
+    return result;
+}
+
+static Value take(Elaborator *elaborator, const Node *node, Value array, Pick rows, Pick columns)
+{
+    Value result =
+        take_fixed(elaborator, node, array, rows.choices ? (Pick){array.rows, 1, NULL, NULL} : rows,
+                   columns.choices ? (Pick){array.columns, 1, NULL, NULL} : columns);
+    if (rows.choices || columns.choices)
         mark_used(elaborator, node, result);
-    if (rows.choice)
-        result = choose_row(elaborator, node, result, rows.choice);
-    if (columns.choice) {
+    if (rows.choices)
+        result = choose_rows(elaborator, node, result, rows);
+    if (columns.choices) {
         result = value_transposed(elaborator, node, result);
-        result = choose_row(elaborator, node, result, columns.choice);
+        result = choose_rows(elaborator, node, result, columns);
         result = value_transposed(elaborator, node, result);
     }
     return result;
