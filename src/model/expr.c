@@ -227,6 +227,24 @@ const Expr *whole_base(const Expr *sum, double *offset)
     return single ? sum->operands[0] : sum;
 }
 
+double smallest_case(const Expr *choice, double least, double most)
+{
+    if (choice->kind == EXPR_PRODUCT)
+        return fmin(fmax(0, least), most);
+    double best = least;
+    double smallest = INFINITY;
+    for (int i = (int)fmax(least, 1); i <= most && i < choice->count; i++) {
+        double size = 0;
+        for (int k = 0; k < choice->operands[i]->count; k++)
+            size += fabs(choice->operands[i]->coefs[k].value);
+        if (size < smallest) {
+            smallest = size;
+            best = i;
+        }
+    }
+    return best;
+}
+
 bool compares_one_integer(const Expr *expr)
 {
     if (expr->kind != EXPR_COMPARE || expr->relation == RELATION_LT ||

@@ -120,6 +120,9 @@ static inline bool expr_is_switch(const Expr *expr)
 
 /* A whole sum as base + offset, so that `gear` and `gear + 1` have one base. */
 const Expr *whole_base(const Expr *sum, double *offset);
+/* The value of a lookup's or a product's first operand, from `least` to `most`, whose case has the
+ * smallest coefficients. Steps that start there add up without cancelling, if any do. */
+double smallest_case(const Expr *choice, double least, double most);
 /* A comparison of a whole multiple of one real operand with a whole number. */
 bool compares_one_integer(const Expr *expr);
 

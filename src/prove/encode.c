@@ -319,22 +319,17 @@ static Form table(Encoder *encoder, const Expr *expr)
     return result;
 }
 
-/* The form whose literal is true; one is. */
-static Form select_form(Formula *formula, const Literal *when, const Form *forms, int count)
-{
-    Form result = one_of(formula, forms, count);
-    for (int i = 0; i < count; i++)
-        formula_within(formula, when[i], form_minus(formula, result, forms[i]), 0);
-    return result;
-}
-
+/* Between constants it needs no new real. */
 static Form choose(Formula *formula, Literal when, Form value, Form otherwise)
 {
-    if (value.terms.count + otherwise.terms.count > 0)
-        return select_form(formula, (Literal[]){when, negated(when)}, (Form[]){value, otherwise},
-                           2);
-    Form result = {.constant = otherwise.constant, .scale = otherwise.scale};
-    form_add(formula, &result, value.constant - otherwise.constant, formula_cast(formula, when));
+    if (value.terms.count + otherwise.terms.count == 0) {
+        Form step = {.constant = otherwise.constant, .scale = otherwise.scale};
+        form_add(formula, &step, value.constant - otherwise.constant, formula_cast(formula, when));
+        return step;
+    }
+    Form result = one_of(formula, (Form[]){value, otherwise}, 2);
+    formula_within(formula, when, form_minus(formula, result, value), 0);
+    formula_within(formula, negated(when), form_minus(formula, result, otherwise), 0);
     return result;
 }
 
@@ -376,6 +371,19 @@ static Numeral selector(Encoder *encoder, const Expr *expr)
                    expr->coefs[1].value, expr->kind == EXPR_LOOKUP);
 }
 
+/* What digit i adds to the case `start`, if its being true adds `rise`. Taken part by part, a table
+ * needs no cases. Any start gives the same total. */
+static Form part(Encoder *encoder, Numeral numeral, int i, double start, Form rise)
+{
+    Formula *formula = encoder->formula;
+    Form value = numeral.least + i < start ? choose(formula, negated(numeral.digits[i]),
+                                                    form_negated(formula, rise), (Form){0})
+                                           : choose(formula, numeral.digits[i], rise, (Form){0});
+    if (rise.terms.count > 0)
+        PUSH(encoder->arena, encoder->pieces, value_real(value));
+    return value;
+}
+
 static Form lookup(Encoder *encoder, const Expr *expr)
 {
     Formula *formula = encoder->formula;
@@ -384,18 +392,13 @@ static Form lookup(Encoder *encoder, const Expr *expr)
     for (int i = 1; i < expr->count; i++)
         all[i] = encode_expr(encoder, expr->operands[i]).form;
     const Form *entries = all + (int)index.least;
-    Literal *when = NEW_ARRAY(formula->arena, Literal, index.count + 1);
-    Form stairs = {.constant = entries[0].constant, .scale = entries[0].scale};
-    int terms = entries[0].terms.count;
-    for (int i = 0; i < index.count; i++) {
-        terms += entries[i + 1].terms.count;
-        form_add(formula, &stairs, entries[i + 1].constant - entries[i].constant,
-                 formula_cast(formula, index.digits[i]));
-    }
-    for (int i = 0; terms > 0 && i <= index.count; i++)
-        when[i] = formula_and(formula, i > 0 ? index.digits[i - 1] : LITERAL_TRUE,
-                              i < index.count ? negated(index.digits[i]) : LITERAL_TRUE);
-    return terms > 0 ? select_form(formula, when, entries, index.count + 1) : stairs;
+    double start = smallest_case(expr, index.least, index.least + index.count);
+    Form total = {0};
+    form_add(formula, &total, 1, all[(int)start]);
+    for (int i = 0; i < index.count; i++)
+        form_add(formula, &total, 1,
+                 part(encoder, index, i, start, form_minus(formula, entries[i + 1], entries[i])));
+    return total;
 }
 
 static Form product(Encoder *encoder, const Expr *expr)
@@ -403,42 +406,37 @@ static Form product(Encoder *encoder, const Expr *expr)
     Formula *formula = encoder->formula;
     Numeral count = selector(encoder, expr);
     Form factor = encode_expr(encoder, expr->operands[1]).form;
+    bool unary = count.count == 0 || count.weights[0] == 1;
+    double start =
+        unary ? smallest_case(expr, count.least, count.least + count.count) : count.least;
     Form total = {0};
-    form_add(formula, &total, count.least, factor);
-    for (int i = 0; i < count.count; i++) {
-        Form part = choose(formula, count.digits[i], factor, (Form){0});
-        PUSH(encoder->arena, encoder->pieces, value_real(part));
-        form_add(formula, &total, count.weights[i], part);
-    }
+    form_add(formula, &total, start, factor);
+    for (int i = 0; i < count.count; i++)
+        form_add(formula, &total, count.weights[i], part(encoder, count, i, start, factor));
     return total;
 }
 
-/* On a knot either segment may be taken, as they meet there. */
+/* Past each knot, the change of slope there times the way beyond it is added. */
 static Form curve(Encoder *encoder, const Expr *expr)
 {
     Formula *formula = encoder->formula;
     Form point = encode_expr(encoder, expr->operands[0]).form;
-    int count = curve_length(expr) - 1;
-    Form *segments = NEW_ARRAY(formula->arena, Form, count);
-    Literal *when = NEW_ARRAY(formula->arena, Literal, count);
-    Literal reached = LITERAL_TRUE;
-    double scale = 0;
-    for (int i = 0; i < count; i++) {
-        double from = curve_knot(expr, i).value;
-        double to = curve_knot(expr, i + 1).value;
-        double start = curve_value(expr, i).value;
-        segments[i] = (Form){.constant = start, .scale = fabs(start)};
-        form_add(formula, &segments[i], (curve_value(expr, i + 1).value - start) / (to - from),
-                 form_minus(formula, point, (Form){.constant = from, .scale = fabs(from)}));
-        scale += segments[i].scale;
-        Literal ends = i + 1 < count ? threshold(formula, point, to, to, ROLE_PLAIN) : LITERAL_TRUE;
-        CLAUSE(formula, reached, ends);
-        when[i] = formula_and(formula, reached, ends);
-        reached = negated(ends);
+    Form total = {.constant = curve_value(expr, 0).value,
+                  .scale = fabs(curve_value(expr, 0).value)};
+    double before = 0;
+    for (int i = 0; i + 1 < curve_length(expr); i++) {
+        double knot = curve_knot(expr, i).value;
+        double slope = (curve_value(expr, i + 1).value - curve_value(expr, i).value) /
+                       (curve_knot(expr, i + 1).value - knot);
+        Form beyond = form_minus(formula, point, (Form){.constant = knot, .scale = fabs(knot)});
+        if (i > 0 && slope != before) {
+            beyond = extreme_of_two(formula, (Form[]){beyond, {.scale = 0}}, false);
+            PUSH(encoder->arena, encoder->pieces, value_real(beyond));
+        }
+        form_add(formula, &total, slope - before, beyond);
+        before = slope;
     }
-    Form result = select_form(formula, when, segments, count);
-    result.scale = scale;
-    return result;
+    return total;
 }
 
 static Value negation(Value operand)

@@ -8,6 +8,9 @@
 #include <float.h>
 
 #include "prove/tolerance.h"
+#include "prove/whole.h"
+
+static void adopt_digits(Solutions *solutions, int column);
 
 static Value column_value(Solutions *solutions, int column)
 {
@@ -26,6 +29,7 @@ static Value column_value(Solutions *solutions, int column)
         Literal certainly = column_value(solutions, column + 1).possibly;
         CLAUSE(formula, negated(certainly), solutions->values[column].possibly);
     }
+    adopt_digits(solutions, column);
     return solutions->values[column];
 }
 
@@ -38,6 +42,38 @@ Form solutions_row(Solutions *solutions, const Row *row)
                  value_form(solutions->formula, value, 0));
     }
     return form;
+}
+
+static const Item *item_of(const Subject *subject, int group)
+{
+    return &subject->mld->model->items.items[subject->groups.items[group].item];
+}
+
+/* Of the sum that a digit's item compares with 0. */
+static Form shortfall_of(Solutions *solutions, const Item *digit)
+{
+    const Expr *sum = digit->value->operands[0];
+    Form form = {.constant = sum->constant.value};
+    for (int i = 0; i < sum->count; i++) {
+        Value value =
+            column_value(solutions, solutions->subject->mld->column[sum->operands[i]->variable]);
+        form_add(solutions->formula, &form, sum->coefs[i].value,
+                 value_form(solutions->formula, value, 0));
+    }
+    return form;
+}
+
+/* A statement about a whole number is then judged by the rows' own digits of it. */
+static void adopt_digits(Solutions *solutions, int column)
+{
+    for (int i = 0; i < solutions->digits[column].count; i++) {
+        int group = solutions->digits[column].items[i];
+        const Item *digit = item_of(solutions->subject, group);
+        context_assume(&solutions->context, group);
+        Literal below =
+            column_value(solutions, solutions->subject->mld->column[digit->target]).possibly;
+        formula_adopt_half(solutions->formula, shortfall_of(solutions, digit), below);
+    }
 }
 
 /* The truth value that a Boolean output's row is nearer to. */
@@ -132,6 +168,45 @@ static Known declared(const Subject *subject, int column)
     return (Known){.min = bounds.min.value, .max = bounds.max.value};
 }
 
+/* The declared variable that a group claims to give a digit of, as its column; or -1. */
+static int counted_column(const Subject *subject, int group)
+{
+    const Item *item = subject->groups.items[group].item < 0 ? NULL : item_of(subject, group);
+    if (!item || item->kind != ITEM_AD || item->rule != RULE_INTEGER ||
+        !subject_is_binary(subject, subject->mld->column[item->target]))
+        return -1;
+    const Expr *sum = item->value->operands[0];
+    for (int i = 0; i < sum->count; i++)
+        if (subject->mld->column[sum->operands[i]->variable] >= subject->mld->column_count)
+            return -1;
+    int column = sum->count ? subject->mld->column[sum->operands[0]->variable] : -1;
+    return column >= 0 && subject->variable[column] >= 0 ? column : -1;
+}
+
+static bool makes_digit(Solutions *solutions, int group)
+{
+    const Item *digit = item_of(solutions->subject, group);
+    solutions_start(solutions);
+    Formula *formula = solutions->formula;
+    context_assume(&solutions->context, group);
+    Literal own = column_value(solutions, solutions->subject->mld->column[digit->target]).possibly;
+    Literal differs =
+        formula_xor(formula, own, formula_below_half(formula, shortfall_of(solutions, digit)));
+    return formula_solve(formula, &differs, 1) == ANSWER_NO;
+}
+
+/* Each is proved from its own rows alone, before any is relied on. */
+static void find_digits(Arena *arena, Solutions *solutions)
+{
+    const Subject *subject = solutions->subject;
+    Ints proved = {0};
+    for (int group = 0; group < subject->groups.count; group++)
+        if (counted_column(subject, group) >= 0 && makes_digit(solutions, group))
+            PUSH(arena, proved, group);
+    for (int i = 0; i < proved.count; i++)
+        PUSH(arena, solutions->digits[counted_column(subject, proved.items[i])], proved.items[i]);
+}
+
 Solutions *solutions_new(Arena *arena, const Subject *subject)
 {
     int columns = subject->mld->column_count;
@@ -140,6 +215,7 @@ Solutions *solutions_new(Arena *arena, const Subject *subject)
         .subject = subject,
         .known = NEW_ARRAY(arena, Known, columns),
         .served = NEW_ARRAY(arena, Ints, subject->model->items.count),
+        .digits = NEW_ARRAY(arena, Ints, columns),
         .context = context_new(arena, columns, subject->groups.count, assume, solutions),
         .encoder = encoder_new(arena, subject->model, READING_JUDGE, solutions_variable, solutions),
         .values = NEW_ARRAY(arena, Value, columns),
@@ -150,6 +226,7 @@ Solutions *solutions_new(Arena *arena, const Subject *subject)
     }
     for (int fact = 0; fact < subject->groups.count; fact++)
         link_group(arena, solutions, fact);
+    find_digits(arena, solutions);
     return solutions;
 }
 

@@ -17,6 +17,7 @@ typedef struct {
     const Subject *subject;
     Known *known; /* by column */
     Ints *served; /* by source item: the groups that serve it */
+    Ints *digits; /* by column: the groups that are proved to make a digit of it, in their order */
 
     Context context;
     Encoder encoder; /* judges the source's statements at a solution */

@@ -368,6 +368,9 @@ static void settle(Prover *prover)
     Literal goal = pose(prover);
     if (prover->claim.item >= 0)
         context_assume_each(context, solutions->served[prover->claim.item]);
+    if (prover->claim.kind == CLAIM_WHOLE)
+        context_assume_each(
+            context, context->nodes[prover->subject->column[prover->claim.variable]].defining);
     context_close(context, GROWTH_INNER);
     if (solutions->encoder.excuses.count == 0)
         sweep(solutions->formula, solutions->encoder.pieces, solutions_introduced(solutions),

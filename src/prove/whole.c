@@ -7,22 +7,37 @@
 
 enum { MOST_UNARY_DIGITS = 15 };
 
-Literal formula_below_half(Formula *formula, Form form)
+static const double *key_of(Formula *formula, Form form, size_t *length)
 {
     LpTerm *terms = COPY_ARRAY(formula->arena, form.terms.items, form.terms.count);
     int count = lp_merge_terms(terms, form.terms.count);
     double *key = NEW_ARRAY(formula->arena, double, 2 * count + 1);
-    size_t length = 0;
-    key[length++] = form.constant + 0.0;
+    double *end = key;
+    *end++ = form.constant + 0.0;
     for (int i = 0; i < count; i++) {
-        key[length++] = terms[i].column;
-        key[length++] = terms[i].value;
+        *end++ = terms[i].column;
+        *end++ = terms[i].value;
     }
-    int known = table_find(&formula->halves, key, length * sizeof *key);
+    *length = (size_t)(end - key) * sizeof *key;
+    return key;
+}
+
+void formula_adopt_half(Formula *formula, Form form, Literal below)
+{
+    size_t length = 0;
+    const double *key = key_of(formula, form, &length);
+    table_put(&formula->halves, key, length, below);
+}
+
+Literal formula_below_half(Formula *formula, Form form)
+{
+    size_t length = 0;
+    const double *key = key_of(formula, form, &length);
+    int known = table_find(&formula->halves, key, length);
     if (known >= 0)
         return known;
     Literal below = sat_variable(formula->sat);
-    table_put(&formula->halves, key, length * sizeof *key, below);
+    table_put(&formula->halves, key, length, below);
     sat_lead(formula->sat, below ^ (form_value(formula, form) > 0.5));
     formula_at_most(formula, below, form, 0.5, ROLE_PLAIN);
     formula_at_most(formula, negated(below), form_negated(formula, form), -0.5, ROLE_PLAIN);

@@ -1,5 +1,7 @@
-/* An IF becomes a DA item. A lookup and a product start from their least case, and each digit of
- * the whole number switches its own share on. */
+/* An IF becomes a DA item. A lookup and a product start from their smallest case, and each digit of
+ * the whole number switches its own share on. From another case the shares would cancel, which
+ * intervals cannot see: the bounds would be wider, and a search would learn little from a branch.
+ */
 #include "unroll/unroller.h"
 
 const Expr *lower_if(Unroller *unroller, const Expr *choice)
@@ -51,12 +53,16 @@ static const Expr *lower_entry(Unroller *unroller, const Expr *lookup, double in
 const Expr *lower_lookup(Unroller *unroller, const Expr *lookup)
 {
     Digits ladder = selector_digits(unroller, lookup);
+    double start = smallest_case(lookup, ladder.least, ladder.least + ladder.count);
     const Expr **terms = NEW_ARRAY(unroller->scratch, const Expr *, ladder.count + 1);
-    terms[0] = lower_entry(unroller, lookup, ladder.least);
+    terms[0] = lower_entry(unroller, lookup, start);
     for (int i = 0; i < ladder.count; i++) {
-        const Expr *from = lower_entry(unroller, lookup, ladder.least + i);
-        const Expr *to = lower_entry(unroller, lookup, ladder.least + i + 1);
-        terms[i + 1] = switched_step(unroller, ladder.items[i], from, to, RULE_LOOKUP);
+        const Expr *below = lower_entry(unroller, lookup, ladder.least + i);
+        const Expr *above = lower_entry(unroller, lookup, ladder.least + i + 1);
+        terms[i + 1] = ladder.least + i < start
+                           ? switched_step(unroller, expr_not(unroller->pool, ladder.items[i]),
+                                           above, below, RULE_LOOKUP)
+                           : switched_step(unroller, ladder.items[i], below, above, RULE_LOOKUP);
     }
     for (int i = 0; i <= ladder.count; i++)
         sum_add(&unroller->sum, coef_number(1), terms[i]);
@@ -66,13 +72,18 @@ const Expr *lower_lookup(Unroller *unroller, const Expr *lookup)
 const Expr *lower_product(Unroller *unroller, const Expr *product)
 {
     Digits digits = selector_digits(unroller, product);
+    double start = digits.ladder ? smallest_case(product, digits.least, digits.least + digits.count)
+                                 : digits.least;
     const Expr *factor = lower(unroller, product->operands[1]);
     const Expr *zero = expr_constant(unroller->pool, coef_number(0));
     const Expr **terms = NEW_ARRAY(unroller->scratch, const Expr *, digits.count);
     for (int i = 0; i < digits.count; i++)
-        terms[i] = switched_step(unroller, digits.items[i], zero, factor, RULE_PRODUCT);
-    if (digits.least != 0)
-        sum_add(&unroller->sum, coef_number(digits.least), factor);
+        terms[i] = digits.least + i < start
+                       ? switched_step(unroller, expr_not(unroller->pool, digits.items[i]), factor,
+                                       zero, RULE_PRODUCT)
+                       : switched_step(unroller, digits.items[i], zero, factor, RULE_PRODUCT);
+    if (start != 0)
+        sum_add(&unroller->sum, coef_number(start), factor);
     for (int i = 0; i < digits.count; i++)
         sum_add(&unroller->sum, coef_number(digit_weight(&digits, i)), terms[i]);
     return name_total(unroller, RULE_PRODUCT);

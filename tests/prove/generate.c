@@ -248,7 +248,7 @@ static void add_update(Writer *writer, Type type, const char *name)
                                            " + { IF $I == 2 & $B THEN 1 ELSE 0.5 }*"};
     if (type == TYPE_REAL && writer->smooth && !one_in(writer->dice, 4))
         add_statement(writer, "CONTINUOUS", name,
-                      writer->rich && one_in(writer->dice, 3) && writer->pieces++ < MOST_PIECES
+                      writer->rich && !one_in(writer->dice, 3)
                           ? arena_printf(writer->arena, "'dot = $R%s%s",
                                          pick(writer, switched, COUNT_OF(switched)), name)
                           : "'dot = $R");
