@@ -167,8 +167,10 @@ static bool check_bounds(Simulation *sim, const double *values, Kind kind, Sever
             continue;
         (severity == SEVERITY_ERROR ? report_error : report_warning)(
             diagnostics, variable->declaration, "at step %d, '%s' %s", sim->step, variable->name,
-            overflow
-                ? "overflows"
+            overflow ? "overflows"
+            : variable->whole && values[id] != round(values[id])
+                ? arena_printf(sim->query->arena, "is %.10g, which is not a whole number",
+                               values[id])
                 : arena_printf(sim->query->arena, "is %.10g, outside its bounds [%.10g, %.10g]",
                                values[id], variable->bounds.min.value, variable->bounds.max.value));
         report_instances(diagnostics, variable->instance);
