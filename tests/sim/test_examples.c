@@ -47,14 +47,13 @@ static const char *bits_of(const json_t *answer, const char *key, size_t entry)
 static void all_compile_are_proved_and_are_listed(void **state)
 {
     (void)state;
-    Run result =
-        run("out=$PWD/out.m; cd \"$MLDC_SOURCE/examples\" || exit\n"
-            "for model in *.hys; do\n"
-            "  values=; [ -f ${model%%.hys}.json ] && values=\"--params ${model%%.hys}.json\"\n"
-            "  mldc -5 $model -o \"$out\" && mldc verify -5 $model $values &&\n"
-            "    mldc verify -a $model $values && grep -q \"($model)\" README.md || exit\n"
-            "  echo \"checked $model\"\n"
-            "done");
+    Run result = run("out=$PWD/out.m; cd \"$MLDC_SOURCE/examples\" || exit\n"
+                     "for model in *.hys; do\n"
+                     "  values=; [ $model = battery.hys ] && values='--params battery.json'\n"
+                     "  mldc -5 $model -o \"$out\" && mldc verify -5 $model $values &&\n"
+                     "    mldc verify -a $model $values && grep -q \"($model)\" README.md || exit\n"
+                     "  echo \"checked $model\"\n"
+                     "done");
     assert_status(result, 0);
     assert_string_equal(result.err, "");
     assert_contains(result.out, "checked voting.hys");
@@ -196,6 +195,16 @@ static void integral_action_removes_the_offset(void **state)
     assert_near(speed_under_load("1,1"), 1, 1e-6);
 }
 
+/* The optima are those of HiGHS on the same plants written with BOOLs and DA items alone. */
+static void gears_and_generators_are_planned_at_the_known_optima(void **state)
+{
+    (void)state;
+    json_t *answer = answer_of(on_example("mpc --problem platoon_catch_up.json --json"), 0);
+    assert_near(json_number_value(json_object_get(answer, "cost")), 1004.83317, 1e-3);
+    answer = answer_of(on_example("mpc --problem commitment_day.json --json"), 0);
+    assert_near(json_number_value(json_object_get(answer, "cost")), 119.876868, 1e-4);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -210,6 +219,7 @@ int main(void)
         cmocka_unit_test(the_ball_falls_exactly_and_bounces_lower),
         cmocka_unit_test(the_conveyor_rests_only_at_its_setpoint),
         cmocka_unit_test(integral_action_removes_the_offset),
+        cmocka_unit_test(gears_and_generators_are_planned_at_the_known_optima),
     };
     return RUN_TESTS(tests);
 }
