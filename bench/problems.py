@@ -1,0 +1,94 @@
+"""Lists of control problems, and timed runs of mldc on them.
+
+A list is JSON. Each entry has a `name`, a `model`, and the long `options` of `mldc mpc`. It may have
+`params`, and the optimal `cost`. Paths are relative to the list.
+"""
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import resource
+import subprocess
+import sys
+import time
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+BENCH = Path(__file__).resolve().parent
+PATH_OPTIONS = ("disturbance", "reference", "unmeasured")
+
+Json = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Problem:
+    name: str
+    model: Path
+    options: Json
+    params: Json = field(default_factory=dict)
+    cost: float | None = None
+
+    def source(self) -> list[str]:
+        return [str(self.model), *(f"-D{name}={value}" for name, value in self.params.items())]
+
+    def arguments(self) -> list[str]:
+        def spelt(value: object) -> str:
+            return ",".join(map(str, value)) if isinstance(value, list) else str(value)
+
+        return [*self.source(), *(f"--{name}={spelt(value)}" for name, value in self.options.items())]
+
+    def changed(self, options: Json) -> Problem:
+        """Another problem, whose optimum is not known."""
+        return replace(self, options={**self.options, **options}, cost=None)
+
+
+@dataclass(frozen=True)
+class Run:
+    answer: Json
+    complaint: str
+    seconds: float
+    cpu_seconds: float
+
+
+def add_selection(parser: argparse.ArgumentParser, default: str) -> None:
+    parser.add_argument("names", nargs="*", help="only these problems")
+    parser.add_argument("--problems", type=Path, default=BENCH / default,
+                        help=f"a list like bench/{default}, the default")
+
+
+def selected(path: Path, names: list[str]) -> list[Problem]:
+    problems = []
+    for entry in json.loads(path.read_text()):
+        options = {name: path.parent / value if name in PATH_OPTIONS else value
+                   for name, value in entry["options"].items()}
+        problems.append(Problem(entry["name"], path.parent / entry["model"], options,
+                                entry.get("params", {}), entry.get("cost")))
+    known = [problem.name for problem in problems]
+    if unknown := set(names) - set(known):
+        sys.exit(f"{path} has no {', '.join(sorted(unknown))}; it has {', '.join(known)}")
+    return [problem for problem in problems if problem.name in (names or known)]
+
+
+def timed(command: list[str], patience: float = math.inf) -> tuple[str, str, float, float]:
+    """The output, the errors, and the seconds of the clock and of the CPU."""
+    before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
+    try:
+        ran = subprocess.run(command, capture_output=True, text=True, check=False,
+                             timeout=patience if math.isfinite(patience) else None)
+        printed, errors = ran.stdout, ran.stderr
+    except subprocess.TimeoutExpired:
+        printed, errors = "", f"killed after {patience:g} s"
+    seconds, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
+    return printed, errors, seconds, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def ask(mldc: str, command: str, problem: Problem, limit: float, *more: str) -> Run:
+    printed, errors, seconds, cpu_seconds = timed(
+        [mldc, command, *problem.arguments(), f"--time-limit={limit}", "--json", *more], 2 * limit + 10)
+    return Run(json.loads(printed or "{}"), errors.strip(), seconds, cpu_seconds)
+
+
+def differ(first: float, second: float, tolerance: float) -> bool:
+    return abs(first - second) > tolerance * (1 + min(abs(first), abs(second)))
