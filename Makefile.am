@@ -27,7 +27,7 @@ dist_doc_DATA = README.md CONTRIBUTING.md COPYING
 
 BUILT_SOURCES =
 CLEANFILES = mldc.1
-EXTRA_DIST = build.sh docs examples bench man/make-page.sh
+EXTRA_DIST = build.sh docs examples bench man/make-page.sh python/requirements-dev.txt
 
 mldc.1: mldc$(EXEEXT) $(srcdir)/man/make-page.sh Makefile
 	$(AM_V_GEN)$(SHELL) $(srcdir)/man/make-page.sh ./mldc$(EXEEXT) '$(docdir)' >$@.new && mv $@.new $@

@@ -5,7 +5,8 @@ cd "$(dirname "$0")"
 
 BUILD_PACKAGES="gcc libc6-dev make flex bison autoconf automake libtool pkg-config libglpk-dev
     libjansson-dev libltdl-dev"
-TEST_PACKAGES="libcmocka-dev octave python3-scipy gnuplot-nox glpk-utils coinor-cbc locales g++"
+TEST_PACKAGES="libcmocka-dev octave python3-scipy gnuplot-nox glpk-utils coinor-cbc locales g++
+    python3-venv"
 BUILD_DIR=${BUILD_DIR:-build}
 JOBS=$(getconf _NPROCESSORS_ONLN 2>/dev/null || echo 2)
 
@@ -13,11 +14,13 @@ usage() {
     cat <<END
 Usage: ./build.sh [build | demo | test] [CONFIGURE-ARGUMENT]...
        ./build.sh packages NAME...
+       ./build.sh venv
 
   build      install the packages that are missing, and build $BUILD_DIR/mldc (the default)
   demo       the same, then compile an example
   test       the same, then run all tests
   packages   install those of the named Debian packages that are missing
+  venv       make build/venv, with the Python packages that the tests and the linters need
 
 BUILD_DIR names another folder to build in.
 END
@@ -69,6 +72,16 @@ build() {
     quietly make -C "$BUILD_DIR" -j"$JOBS"
 }
 
+# All build folders share it. The copy of the list says that it is complete.
+make_venv() {
+    wanted=python/requirements-dev.txt
+    ! cmp -s $wanted build/venv/requirements.txt || return 0
+    echo "Installing Python packages in build/venv/"
+    python3 -m venv build/venv
+    build/venv/bin/python -m pip install -q --disable-pip-version-check -r $wanted
+    cp $wanted build/venv/requirements.txt
+}
+
 run_tests() {
     quietly make -C "$BUILD_DIR" -j"$JOBS" check TESTS=
     find "$BUILD_DIR" -name 'test_*.log' -exec rm {} +
@@ -100,6 +113,10 @@ test)
     run_tests
     ;;
 packages) install_missing "$@" ;;
+venv)
+    install_missing python3-venv
+    make_venv
+    ;;
 -h | --help) usage ;;
 *)
     usage >&2
