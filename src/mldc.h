@@ -68,6 +68,19 @@ mldc_status mldc_compile_file(mldc_model *model, const char *path);
 /* `name` stands for the path: in messages, and as the place beside which modules are found. */
 mldc_status mldc_compile_text(mldc_model *model, const char *name, const char *text, size_t length);
 
+typedef struct {
+    const char *path;
+    const char *text;
+    size_t length;
+} mldc_file;
+
+/* From now on these texts are read in place of the files with exactly these paths, be they models,
+ * modules, JSON or CSV. They are copied, and replace those that were supplied before. */
+mldc_status mldc_supply_files(mldc_model *model, const mldc_file *files, int count);
+/* The files that the latest call read, in UTF-8: all that it takes to repeat the call elsewhere.
+ * They last as long as the diagnostics. All zero past the end. */
+mldc_file mldc_file_at(const mldc_model *model, int index);
+
 /* Diagnostics. They are those of the latest call, on the model or a query of it, that returned a
  * status, and they last until the next such call. */
 
@@ -89,6 +102,8 @@ int mldc_diagnostic_count(const mldc_model *model);
 mldc_diagnostic mldc_diagnostic_at(const mldc_model *model, int index);
 /* As the program prints them. Never NULL. */
 const char *mldc_messages(mldc_model *model, int flags);
+/* The same for one of them, with its notes. */
+const char *mldc_message_at(mldc_model *model, int index);
 
 /* The compiled model. What these give lasts until the next compilation. */
 
@@ -106,12 +121,24 @@ typedef struct {
     double min, max; /* infinite when absent; NaN when symbolic */
 } mldc_variable;
 
+/* What the source says of the variable behind an entry. A TERNARY is behind two in a row. */
+typedef struct {
+    const char *name;
+    const char *type;     /* "REAL", "INT", "BOOL" or "TERNARY" */
+    const char *quantity; /* or NULL */
+    double start;         /* the entry's own, in a state; else 0. NaN when symbolic */
+    int is_measured;
+} mldc_declaration;
+
 /* NULL when nothing is compiled. */
 const char *mldc_model_name(const mldc_model *model);
 /* One of nx nxr nxb nu nur nub ny nyr nyb nd nz ne; else -1, as when nothing is compiled. */
 int mldc_size(const mldc_model *model, const char *name);
 /* An entry, from 0, of the vector 'x', 'u', 'y', 'd' or 'z'. All zero when there is none. */
 mldc_variable mldc_variable_at(const mldc_model *model, char vector, int index);
+mldc_declaration mldc_declaration_at(const mldc_model *model, char vector, int index);
+/* Of a model with derivatives; else 0. */
+double mldc_sample_time(const mldc_model *model);
 /* One of A B1 B2 B3 B5 C D1 D2 D3 D5 E1 E2 E3 E4 E5. */
 mldc_status mldc_matrix(mldc_model *model, const char *name, mldc_sparse *matrix);
 
@@ -135,6 +162,8 @@ typedef struct {
     const char *path;
 } mldc_output;
 
+/* The format that a path's ending picks, as for -o; or -1. */
+int mldc_format_of(const char *path);
 /* The text ends in a NUL, and lasts as long as the diagnostics. `length` may be NULL. */
 mldc_status mldc_render(mldc_model *model, mldc_format format, const char **text, size_t *length);
 /* Writes all the files whole, or leaves them all as they were. It never overwrites an input. */
@@ -226,6 +255,54 @@ mldc_status mldc_controller_plan(mldc_controller *controller, const mldc_plan **
 /* Moves on by the latest plan's first step: the state and the last input become that step's, and
  * each signal and parameter that has several rows drops its first. */
 mldc_status mldc_controller_advance(mldc_controller *controller);
+/* The same, but to the state `x` that a plant has reached. `y`, unless NULL, replaces the step's
+ * outputs. *cost is what the step has cost, as in a closed loop of mpc. MLDC_REFUTED says that `x`
+ * is outside its bounds, and the controller has moved on all the same. */
+mldc_status mldc_controller_arrive(mldc_controller *controller, const double *x, const double *y,
+                                   double *cost);
+/* Drops so many rows of each signal and parameter, and keeps the state and the last input. */
+mldc_status mldc_controller_skip(mldc_controller *controller, int steps);
+/* A signal's rows from now on, with NaN for what has no value. They last as long as the
+ * diagnostics. */
+mldc_status mldc_controller_get(mldc_controller *controller, mldc_signal signal, mldc_series *rows);
+/* After an infeasible plan: a warning names the constraints in conflict, and *step is the first
+ * that cannot be taken, or -1. That takes further searches, within a time limit of their own. */
+mldc_status mldc_controller_explain(mldc_controller *controller, int *step);
+
+/* Another solver can take the place of the library's search. It gets the strengthened program:
+ *
+ *     minimise  constant + sum of cost[j] v[j] + square[j] v[j]^2
+ *     subject to  row_min <= rows v <= row_max,  min <= v <= max
+ *
+ * Of its answer the binaries are kept. The rest is solved again exactly, and the plan is replayed
+ * through the evaluator. The solver is asked again while that plan is not within the gap. */
+typedef struct {
+    mldc_sparse rows;
+    const double *row_min, *row_max; /* an absent bound is infinite */
+    const double *min, *max, *cost, *square;
+    const int *is_integer;
+    double constant;
+    double gap;     /* it may stop at this gap, absolute or relative */
+    double seconds; /* infinite for no limit */
+    long nodes;     /* 0 for no limit */
+    int threads;    /* 0 for its own choice */
+} mldc_program;
+
+/* It comes with no point and a bound of -infinity. */
+typedef struct {
+    double *point; /* room for a value of each column */
+    int has_point;
+    double bound;
+    long nodes;
+} mldc_solution;
+
+/* Returns MLDC_OK for optimal, MLDC_REFUTED for infeasible, or MLDC_UNDECIDED. Any other status
+ * ends the call with an error. */
+typedef mldc_status mldc_solver(void *data, const mldc_program *program, mldc_solution *solution);
+
+/* For the plans of an "mpc" query, and of the controllers that are made from it afterwards. Without
+ * `takes_squares` the solver gets tangents in their place. NULL stands for the library's search. */
+void mldc_query_delegate(mldc_query *query, mldc_solver *solver, void *data, int takes_squares);
 
 /* An explicit control law. Its parameters are x, and then those of the setting "free". */
 
@@ -256,6 +333,8 @@ int mldc_law_region(const mldc_law *law, const double *parameters);
  * from `name`; NULL stands for "law". */
 mldc_status mldc_law_render(mldc_law *law, mldc_format format, const char *name, const char **text,
                             size_t *length);
+/* As mldc_write, for one file. Its ending picks the format, and its stem is the name. */
+mldc_status mldc_law_write(mldc_law *law, const char *path);
 
 /* The commands and their options, from which the program makes its parser and its help. The
  * library owns these structures, and may add members at their ends. */
@@ -301,6 +380,9 @@ typedef struct {
  * last until the next such call. The setting "problem" of a query reads one and applies it. */
 mldc_status mldc_read_problem(mldc_model *model, const char *command, const char *path,
                               const mldc_setting **settings, int *count);
+/* Whether a setting from the command line replaces a file's values of its option, or adds to them.
+ */
+int mldc_setting_replaces(mldc_setting setting);
 
 #ifdef __GNUC__
 #pragma GCC visibility pop

@@ -62,6 +62,7 @@ static void run_call(void *data)
     model->call = arena_child(model->arena);
     Diagnostics *diagnostics = NEW(model->call, Diagnostics);
     diagnostics->arena = model->call;
+    diagnostics->supplied = model->supplied;
     model->diagnostics = diagnostics;
     call->status = call->work(model, call->data);
 }
@@ -114,13 +115,14 @@ mldc_diagnostic mldc_diagnostic_at(const mldc_model *model, int index)
 typedef struct {
     const Diagnostics *diagnostics;
     int flags;
+    int first, end;
     Buffer out;
 } Listing;
 
 static void list_messages(void *data)
 {
     Listing *listing = data;
-    for (int i = 0; i < listing->diagnostics->list.count; i++) {
+    for (int i = listing->first; i < listing->end; i++) {
         const Diagnostic *diagnostic = &listing->diagnostics->list.items[i];
         if (diagnostic->severity == SEVERITY_ERROR || (listing->flags & MLDC_WITH_WARNINGS))
             put_diagnostic(&listing->out, diagnostic, listing->flags & MLDC_FOR_TERMINAL);
@@ -128,13 +130,24 @@ static void list_messages(void *data)
     buffer_text(&listing->out);
 }
 
-const char *mldc_messages(mldc_model *model, int flags)
+static const char *messages(mldc_model *model, int flags, int first, int end)
 {
     if (!model || model->out_of_memory)
         return NO_MEMORY;
-    if (mldc_diagnostic_count(model) == 0)
+    if (first >= end)
         return "";
-    Listing listing = {model->diagnostics, flags, {.arena = model->call}};
+    Listing listing = {model->diagnostics, flags, first, end, {.arena = model->call}};
     bool listed = arena_guard(model->arena, list_messages, &listing) == ESCAPE_NONE;
     return listed ? listing.out.data : NO_MEMORY;
+}
+
+const char *mldc_messages(mldc_model *model, int flags)
+{
+    return messages(model, flags, 0, mldc_diagnostic_count(model));
+}
+
+const char *mldc_message_at(mldc_model *model, int index)
+{
+    bool exists = index >= 0 && index < mldc_diagnostic_count(model);
+    return messages(model, MLDC_WITH_WARNINGS, index, exists ? index + 1 : index);
 }

@@ -33,6 +33,8 @@ struct mldc_model {
     Strings parameter_files;
     Compilation compiled;
     Arena *problem; /* holds what mldc_read_problem gave */
+    Arena *supply;  /* holds `supplied` */
+    FileContents supplied;
 
     Arena *call;              /* lasts until the next call */
     Diagnostics *diagnostics; /* the latest call's; may be NULL */

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "api/handle.h"
+#include "query/value.h"
 
 static const Block *block_named(const mldc_model *model, char letter)
 {
@@ -40,6 +41,28 @@ mldc_variable mldc_variable_at(const mldc_model *model, char vector, int index)
     int id = mld->variable[block->first + index];
     return (mldc_variable){mld->model->variables.items[id].name, index >= block->reals,
                            mld->bounds[id].min.value, mld->bounds[id].max.value};
+}
+
+mldc_declaration mldc_declaration_at(const mldc_model *model, char vector, int index)
+{
+    const Block *block = block_named(model, vector);
+    if (!block || index < 0 || index >= block->count)
+        return (mldc_declaration){0};
+    const Mld *mld = model->compiled.mld;
+    const Variable *variables = mld->model->variables.items;
+    int id = mld->variable[block->first + index];
+    const Variable *own =
+        variables[id].owner >= 0 ? &variables[variables[id].owner] : &variables[id];
+    double start = own->kind == KIND_STATE ? own->start.value : 0;
+    if (own->type == TYPE_TERNARY && !isnan(start))
+        start = start >= (id == own->halves ? TRUTH_UNKNOWN : 1);
+    return (mldc_declaration){own->name, own->whole ? "INT" : type_name(own->type), own->quantity,
+                              start, own->measured};
+}
+
+double mldc_sample_time(const mldc_model *model)
+{
+    return mldc_model_name(model) ? sample_period(model->compiled.mld->model->source) : 0;
 }
 
 static mldc_sparse make_sparse(Arena *arena, Matrix matrix)

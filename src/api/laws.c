@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "api/questions.h"
+#include "base/file.h"
 #include "command/explicit.h"
 #include "law/law_files.h"
 
@@ -154,4 +155,29 @@ mldc_status mldc_law_render(mldc_law *law, mldc_format format, const char *name,
     if (length)
         *length = rendering.length;
     return status;
+}
+
+typedef struct {
+    const Law *law;
+    const char *path;
+} Saving;
+
+static mldc_status save(mldc_model *model, void *data)
+{
+    const Saving *saving = data;
+    int format = mldc_format_of(saving->path);
+    if (format < 0)
+        REFUSE(model, "a law needs a file that ends in .h, .json or .m, not '%s'", saving->path);
+    const char *base = path_base(saving->path);
+    const char *name = arena_string(model->call, base, strlen(base) - strlen(path_ending(base)));
+    Rendering rendering = {saving->law, (mldc_format)format, name, "", 0};
+    render(model, &rendering);
+    model->diagnostics->inputs = model->compiled.inputs;
+    FileContent file = {saving->path, rendering.text, rendering.length};
+    return files_write(model->call, model->diagnostics, &file, 1) ? MLDC_OK : MLDC_ERROR;
+}
+
+mldc_status mldc_law_write(mldc_law *law, const char *path)
+{
+    return law ? api_call(law->model, save, &(Saving){law->law, path ? path : ""}) : MLDC_ERROR;
 }

@@ -13,6 +13,17 @@ static Emitter *const EMITTERS[] = {
     [MLDC_FORMAT_UNROLLED] = emit_unrolled,
 };
 
+int mldc_format_of(const char *path)
+{
+    const char *ending = path ? strrchr(path, '.') : NULL;
+    if (!ending)
+        return -1;
+    return strcmp(ending, ".m") == 0      ? MLDC_FORMAT_MATLAB
+           : strcmp(ending, ".json") == 0 ? MLDC_FORMAT_JSON
+           : strcmp(ending, ".h") == 0    ? MLDC_FORMAT_C
+                                          : -1;
+}
+
 static const char *stem_of(Arena *arena, const char *path)
 {
     const char *base = path_base(path);

@@ -1,43 +1,12 @@
 /* mldc_controller: holds the numbers that a caller gives, and makes a situation of them for each
  * plan. A call allocates only what the next call frees. */
+#include "api/planning.h"
+
 #include <string.h>
 
-#include "api/questions.h"
 #include "command/display.h"
 #include "command/mpc.h"
-#include "command/settings.h"
 
-enum { FIRST_FEED = MLDC_STATE_REFERENCE, FEED_COUNT = MLDC_MEASURED_INPUT - FIRST_FEED + 1 };
-
-/* The rows still to come of a signal, by variable; or those of one entry of a parameter. */
-typedef struct {
-    Arena *arena; /* NULL while they are the settings' */
-    Course rows;
-    int column; /* of a parameter */
-} Feed;
-
-struct mldc_controller {
-    Arena *arena;
-    mldc_model *model;
-    Lease *lease;
-    const Mld *mld; /* for the order of its vectors */
-    const Setup *setup;
-    Controller *controller;
-    double seconds;
-    Watch watch;
-
-    double *values; /* the state and the last input */
-    Feed feeds[FEED_COUNT];
-    VECTOR(Feed) parameter_feeds;
-    VECTOR(ParameterValue) varying;
-    Course references; /* the three feeds of references, joined for one horizon */
-
-    const Plan *latest; /* NULL when there is no step to advance by */
-    mldc_plan plan;
-    double *series[3];
-};
-
-static const BlockName SIGNAL_BLOCKS[] = {BLOCK_X, BLOCK_U, BLOCK_X, BLOCK_U, BLOCK_Y, BLOCK_U};
 static const BlockName SERIES_BLOCKS[] = {BLOCK_X, BLOCK_U, BLOCK_Y};
 static const mldc_plan NO_PLAN = {MLDC_ERROR, "error", NAN, NAN, NAN};
 
@@ -149,12 +118,17 @@ static void check_sizes(mldc_model *model, const double *values, long count)
             REFUSE(model, "%g is too large for the solver", values[i]);
 }
 
+void require_signal(mldc_model *model, mldc_signal signal)
+{
+    if ((unsigned)signal > MLDC_MEASURED_INPUT)
+        REFUSE(model, "there is no signal %d", (int)signal);
+}
+
 static mldc_status give_signal(mldc_model *model, void *data)
 {
     const Giving *giving = data;
     mldc_controller *handle = giving->handle;
-    if ((unsigned)giving->signal > MLDC_MEASURED_INPUT)
-        REFUSE(model, "there is no signal %d", (int)giving->signal);
+    require_signal(model, giving->signal);
     bool lasting = (int)giving->signal >= FIRST_FEED;
     if (giving->count < 1 || (!lasting && giving->count > 1))
         REFUSE(model, "this signal needs %s row, not %d", lasting ? "at least one" : "one",
@@ -168,6 +142,7 @@ static mldc_status give_signal(mldc_model *model, void *data)
         read_vector(model, handle->mld, block, part, lasting, rows.rows[row]);
         check_sizes(model, rows.rows[row], variables);
     }
+    handle->at_impasse = false;
     if (lasting)
         replace_feed(&handle->feeds[(int)giving->signal - FIRST_FEED],
                      feed_of(handle, rows, variables));
@@ -192,6 +167,7 @@ static void vary(mldc_controller *handle, ParameterValue entry, Course rows)
             handle->varying.items[place].entry != entry.entry))
         place++;
     Feed feed = feed_of(handle, rows, 1);
+    handle->at_impasse = false;
     if (place == handle->parameter_feeds.count)
         PUSH(handle->arena, handle->parameter_feeds, (Feed){0});
     if (place == handle->varying.count)
@@ -299,9 +275,9 @@ static void publish(mldc_controller *handle, const Plan *plan)
     }
 }
 
-static mldc_status make_plan(mldc_model *model, void *data)
+Situation begin_work(mldc_controller *handle)
 {
-    mldc_controller *handle = data;
+    mldc_model *model = handle->model;
     Watch *watch = &handle->watch;
     watch->last_call = watch_now();
     watch->deadline = watch->last_call + handle->seconds;
@@ -312,8 +288,16 @@ static mldc_status make_plan(mldc_model *model, void *data)
                        joined_parameters(handle, model->call),
                        handle->varying.items,
                        handle->varying.count};
-    Situation situation = situation_at(&given, 0, handle->setup->scenario.preview);
     controller_attend(handle->controller, model->diagnostics, watch);
+    return given;
+}
+
+static mldc_status make_plan(mldc_model *model, void *data)
+{
+    (void)model;
+    mldc_controller *handle = data;
+    Situation given = begin_work(handle);
+    Situation situation = situation_at(&given, 0, handle->setup->scenario.preview);
     publish(handle, controller_plan(handle->controller, &situation, "planning"));
     return handle->plan.status;
 }
@@ -326,29 +310,7 @@ mldc_status mldc_controller_plan(mldc_controller *controller, const mldc_plan **
         return MLDC_ERROR;
     controller->plan = NO_PLAN;
     controller->latest = NULL;
-    return controller->plan.status = api_call(controller->model, make_plan, controller);
-}
-
-static mldc_status advance(mldc_model *model, void *data)
-{
-    mldc_controller *handle = data;
-    const Problem *problem = &handle->setup->problem;
-    if (!handle->latest)
-        REFUSE(model, "there is no plan to advance by");
-    double *const *rows = handle->latest->trajectory.rows;
-    copy_states(problem->model, rows[1], handle->values);
-    for (int i = 0; i < problem->inputs.count; i++)
-        handle->values[problem->inputs.items[i]] = rows[0][problem->inputs.items[i]];
-    for (int i = 0; i < FEED_COUNT; i++)
-        handle->feeds[i].rows = course_from(handle->feeds[i].rows, 1, true);
-    for (Feed *feed = handle->parameter_feeds.items;
-         feed && feed < handle->parameter_feeds.items + handle->varying.count; feed++)
-        feed->rows = course_from(feed->rows, 1, true);
-    handle->latest = NULL;
-    return MLDC_OK;
-}
-
-mldc_status mldc_controller_advance(mldc_controller *controller)
-{
-    return controller ? api_call(controller->model, advance, controller) : MLDC_ERROR;
+    controller->plan.status = api_call(controller->model, make_plan, controller);
+    controller->at_impasse = controller->plan.status == MLDC_REFUTED;
+    return controller->plan.status;
 }

@@ -218,3 +218,14 @@ mldc_status mldc_read_problem(mldc_model *model, const char *command, const char
     *count = request.settings.count;
     return status;
 }
+
+/* Values by name add to those of a file, where the later one wins. */
+int mldc_setting_replaces(mldc_setting setting)
+{
+    const char *name = setting.option->name;
+    const char *form = setting.option->value ? setting.option->value : "";
+    if (strcmp(form, "VECTOR") == 0 || strcmp(form, "WEIGHT") == 0)
+        return !strchr(setting.value, '=');
+    return strcmp(form, "NAME=VALUE") != 0 && strcmp(name, "params") != 0 &&
+           strcmp(name, "module-path") != 0;
+}

@@ -52,7 +52,7 @@ typedef struct {
     bool replace;
     const double *values; /* in place of the setting's text */
     int count;
-} Change;
+} Revision;
 
 static void append(Arena *arena, Settings *settings, const char *name, const char *value)
 {
@@ -95,7 +95,7 @@ static mldc_status apply_problem(mldc_query *query, const char *path)
 
 static mldc_status change_setting(mldc_model *model, void *data)
 {
-    const Change *change = data;
+    const Revision *change = data;
     const char *name = change->setting.name ? change->setting.name : "";
     Buffer value = {.arena = model->call};
     put_text(&value, change->setting.value ? change->setting.value : "");
@@ -110,25 +110,25 @@ static mldc_status change_setting(mldc_model *model, void *data)
     return MLDC_OK;
 }
 
-static mldc_status change(Change request)
+static mldc_status change(Revision request)
 {
     return request.query ? api_call(request.query->model, change_setting, &request) : MLDC_ERROR;
 }
 
 mldc_status mldc_query_set(mldc_query *query, const char *name, const char *value)
 {
-    return change((Change){query, {name, value}, .replace = true});
+    return change((Revision){query, {name, value}, .replace = true});
 }
 
 mldc_status mldc_query_add(mldc_query *query, const char *name, const char *value)
 {
-    return change((Change){query, {name, value}, .replace = false});
+    return change((Revision){query, {name, value}, .replace = false});
 }
 
 mldc_status mldc_query_set_values(mldc_query *query, const char *name, const double *values,
                                   int count)
 {
-    return change((Change){query, {name, NULL}, true, values, count});
+    return change((Revision){query, {name, NULL}, true, values, count});
 }
 
 void mldc_query_listen(mldc_query *query, mldc_listener *listener, void *data)
@@ -145,6 +145,12 @@ void mldc_query_stream(mldc_query *query, mldc_writer *writer, void *data)
         return;
     query->writer = writer;
     query->writer_data = data;
+}
+
+void mldc_query_delegate(mldc_query *query, mldc_solver *solver, void *data, int takes_squares)
+{
+    if (query)
+        query->delegate = (Delegate){solver, data, takes_squares};
 }
 
 static Series copy_series(Arena *arena, Series series)
@@ -180,6 +186,7 @@ Query *open_question(const mldc_query *query, Arena *arena, double *seconds)
                 .cost = NAN};
     asked->write = query->writer;
     asked->write_data = query->writer_data;
+    asked->delegate = query->delegate.solver ? COPY_ARRAY(arena, &query->delegate, 1) : NULL;
     asked->json = query_text(asked, "json");
     if (query->question != &SIM_QUESTION || query_text(asked, "mld"))
         require_rows(model);

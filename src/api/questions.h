@@ -3,6 +3,7 @@
 #define MLDC_API_QUESTIONS_H
 
 #include "api/commands.h"
+#include "control/delegate.h"
 
 typedef VECTOR(Setting) Settings;
 
@@ -23,6 +24,7 @@ struct mldc_query {
     void *listener_data;
     mldc_writer *writer;
     void *writer_data;
+    Delegate delegate;
     Answer answer;
 };
 

@@ -232,13 +232,32 @@ static int read_all(Buffer *bytes, const char *path)
     return ferror(file) ? errno : 0;
 }
 
+const FileContent *source_supplied(const Diagnostics *diagnostics, const char *path)
+{
+    for (int i = 0; path && i < diagnostics->supplied.count; i++)
+        if (strcmp(diagnostics->supplied.items[i].path, path) == 0)
+            return &diagnostics->supplied.items[i];
+    return NULL;
+}
+
+void source_note(Diagnostics *diagnostics, const char *path, const Source *source)
+{
+    Arena *arena = diagnostics->arena;
+    FileContent file = {arena_string(arena, path, strlen(path)), source->text,
+                        (size_t)source->length};
+    PUSH(arena, diagnostics->read, file);
+}
+
 const Source *source_read(Arena *arena, Diagnostics *diagnostics, const char *path)
 {
     const char *name = path ? path : "stdin";
     const Source *source = NULL;
     Buffer bytes = {.arena = arena_child(arena)};
-    int failure = read_all(&bytes, path);
-    if (failure == EFBIG)
+    const FileContent *supplied = source_supplied(diagnostics, path);
+    int failure = supplied ? 0 : read_all(&bytes, path);
+    if (supplied)
+        source = source_decode(arena, diagnostics, name, supplied->data, supplied->length);
+    else if (failure == EFBIG)
         report_too_large(diagnostics, name);
     else if (failure)
         report_error(diagnostics, NO_SPAN, "cannot read '%s': %s", name, strerror(failure));
@@ -247,5 +266,7 @@ const Source *source_read(Arena *arena, Diagnostics *diagnostics, const char *pa
     arena_free(bytes.arena);
     const char *kept = path ? arena_string(diagnostics->arena, path, strlen(path)) : "/dev/stdin";
     PUSH(diagnostics->arena, diagnostics->inputs, kept);
+    if (source && path)
+        source_note(diagnostics, path, source);
     return source;
 }

@@ -22,7 +22,9 @@ struct Diagnostics {
     int kept[2];  /* by severity */
     bool dropped; /* the latest report was not kept, so its hint and notes are not either */
     Table seen;
-    Strings inputs; /* the paths read so far, which no output may replace */
+    Strings inputs;        /* the paths read so far, which no output may replace */
+    FileContents supplied; /* these are read in place of the files */
+    FileContents read;     /* each text that a path has given, decoded */
 };
 
 /* A message starts in lower case, has no full stop and quotes names: "'x' is not declared".

@@ -4,12 +4,6 @@
 
 #include "base/diagnostics.h"
 
-typedef struct {
-    const char *path;
-    const char *data;
-    size_t length;
-} FileContent;
-
 /* Writes every file, or reports an error and leaves them all as they were. A path that names a
  * file which source_read has read for these diagnostics is refused. */
 bool files_write(Arena *arena, Diagnostics *diagnostics, const FileContent *files, int count);

@@ -24,6 +24,20 @@ typedef struct {
 
 #define NO_SPAN ((Span){0})
 
+/* What a path stands for. */
+typedef struct {
+    const char *path;
+    const char *data;
+    size_t length;
+} FileContent;
+
+typedef VECTOR(FileContent) FileContents;
+
+/* What the caller has supplied in place of this file, or NULL. */
+const FileContent *source_supplied(const Diagnostics *diagnostics, const char *path);
+/* Records that this path gave that text. source_read does so itself. */
+void source_note(Diagnostics *diagnostics, const char *path, const Source *source);
+
 /* Both report an error and return NULL for what cannot be read, is too large or is not text.
  * A NULL path is standard input. */
 const Source *source_read(Arena *arena, Diagnostics *diagnostics, const char *path);

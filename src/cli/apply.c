@@ -42,16 +42,10 @@ static int add_output(Invocation *invocation, mldc_format format, const char *na
 
 static int add_output_by_ending(Invocation *invocation, const char *path)
 {
-    static const struct {
-        const char *ending;
-        mldc_format format;
-    } endings[] = {{".m", MLDC_FORMAT_MATLAB}, {".json", MLDC_FORMAT_JSON}, {".h", MLDC_FORMAT_C}};
     if (is_command(invocation, "unroll"))
         return add_output(invocation, MLDC_FORMAT_UNROLLED, path, "");
-    const char *ending = strrchr(path, '.');
-    for (size_t i = 0; ending && i < sizeof endings / sizeof *endings; i++)
-        if (strcmp(ending, endings[i].ending) == 0)
-            return add_output(invocation, endings[i].format, path, "");
+    if (mldc_format_of(path) >= 0)
+        return add_output(invocation, (mldc_format)mldc_format_of(path), path, "");
     return usage_error(invocation, "the ending of '%s' must pick a format: .m, .json or .h", path);
 }
 

@@ -122,16 +122,10 @@ static bool is_problem(mldc_setting setting)
     return strcmp(setting.option->name, "problem") == 0;
 }
 
-/* Values by name add to those of a file, where the later one wins. All else replaces them. */
 static bool is_replaced(const Given *given, const mldc_option *option)
 {
-    bool by_name = option->value && (strcmp(option->value, "NAME=VALUE") == 0 ||
-                                     strcmp(option->name, "params") == 0 ||
-                                     strcmp(option->name, "module-path") == 0);
-    bool vector = option->value &&
-                  (strcmp(option->value, "VECTOR") == 0 || strcmp(option->value, "WEIGHT") == 0);
-    for (int i = 0; !by_name && i < given->count; i++)
-        if (given->items[i].option == option && !(vector && strchr(given->items[i].value, '=')))
+    for (int i = 0; i < given->count; i++)
+        if (given->items[i].option == option && mldc_setting_replaces(given->items[i]))
             return true;
     return false;
 }

@@ -102,6 +102,7 @@ static bool read_shape(Query *query, Setup *setup)
 {
     Problem *problem = &setup->problem;
     Effort *effort = &problem->effort;
+    problem->delegate = query->delegate;
     problem->horizon = 10;
     problem->control_horizon = MOST_HORIZON;
     problem->safe_end = query_text(query, "safe-end");

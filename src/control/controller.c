@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "control/delegate.h"
 #include "control/lqr.h"
 #include "control/objective.h"
 #include "control/replay.h"
@@ -287,7 +288,10 @@ static void solve(Controller *controller, const Objective *objective, const Hori
                              .threads = effort.threads,
                              .guess = guess_for(controller, horizon, objective->situation),
                              .experience = controller->experience};
-    Solution solution = search(controller->scratch, &horizon->system, options);
+    const Delegate *delegate = controller->problem->delegate;
+    Solution solution = delegate ? delegate_search(controller->scratch, delegate, &horizon->system,
+                                                   options, controller->diagnostics)
+                                 : search(controller->scratch, &horizon->system, options);
     Plan *plan = &controller->plan;
     plan->ending = ending_of(solution);
     plan->bound = isfinite(solution.bound) ? solution.bound : NAN;

@@ -76,6 +76,7 @@ typedef struct {
     const Source *extras[EXTRA_COUNT];
     bool safe_end; /* the model must allow a step from the last states */
     Effort effort;
+    const struct Delegate *delegate; /* another solver in place of the search, or NULL */
 } Problem;
 
 /* A number that a law takes as a parameter, and that is constant along the horizon. */

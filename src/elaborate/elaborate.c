@@ -69,6 +69,7 @@ static void run_rehearsal(void *data)
     Elaborator *first = rehearsal->first;
     Diagnostics *unheard = NEW(rehearsal->arena, Diagnostics);
     unheard->arena = rehearsal->arena;
+    unheard->supplied = first->diagnostics->supplied;
     Elaborator *elaborator =
         elaborator_after(rehearsal->arena, unheard, first->model->options, first);
     elaborator->rehearsal = true;

@@ -8,21 +8,35 @@
 #include "base/limits.h"
 #include "elaborate/elaborator.h"
 
-static const char *find_file(Elaborator *elaborator, const Node *module)
+/* Place 0 is beside the file that uses the module, and the rest are the folders of -I. */
+static const char *path_in(Elaborator *elaborator, const Node *module, int place)
 {
     const char *user = module->span.source->name;
-    const Strings *folders = &elaborator->model->options->module_folders;
-    const char *path = arena_printf(elaborator->scratch, "%.*s%s.hys",
-                                    (int)(path_base(user) - user), user, module->text);
-    for (int i = 0; access(path, F_OK) != 0; i++) {
-        if (i == folders->count) {
-            hint(elaborator, "put it beside this file, or name its folder with -I");
-            fail(elaborator, module, "there is no file '%s.hys' for the module '%s'", module->text,
-                 module->text);
-        }
-        path = arena_printf(elaborator->scratch, "%s/%s.hys", folders->items[i], module->text);
+    if (place > 0)
+        return arena_printf(elaborator->scratch, "%s/%s.hys",
+                            elaborator->model->options->module_folders.items[place - 1],
+                            module->text);
+    return arena_printf(elaborator->scratch, "%.*s%s.hys", (int)(path_base(user) - user), user,
+                        module->text);
+}
+
+/* A supplied text wins over any file. What was loaded once is found again, though it be gone. */
+static const char *find_file(Elaborator *elaborator, const Node *module)
+{
+    int folders = elaborator->model->options->module_folders.count;
+    for (int place = 0; place <= folders; place++) {
+        const char *path = path_in(elaborator, module, place);
+        if (source_supplied(elaborator->diagnostics, path))
+            return path;
     }
-    return path;
+    for (int place = 0; place <= folders; place++) {
+        const char *path = path_in(elaborator, module, place);
+        if (table_find_name(&elaborator->files.paths, path) >= 0 || access(path, F_OK) == 0)
+            return path;
+    }
+    hint(elaborator, "put it beside this file, or name its folder with -I");
+    fail(elaborator, module, "there is no file '%s.hys' for the module '%s'", module->text,
+         module->text);
 }
 
 /* One file has one key, by whichever path it is reached. */
@@ -61,7 +75,12 @@ static void load_module(Elaborator *elaborator, void *subject)
     Loading *loading = subject;
     const Files *files = &elaborator->files;
     const char *path = find_file(elaborator, loading->binding->module);
-    int known = table_find_name(&files->paths, file_key(elaborator->scratch, path));
+    int known = table_find_name(&files->paths, path);
+    if (known < 0) {
+        known = table_find_name(&files->paths, file_key(elaborator->scratch, path));
+        if (known >= 0 && files->systems.items[known])
+            source_note(elaborator->diagnostics, path, files->systems.items[known]->span.source);
+    }
     if (known < 0) {
         const Source *source = source_read(elaborator->arena, elaborator->diagnostics, path);
         const Node *system = source ? parse_system(elaborator->diagnostics, source) : NULL;
@@ -73,6 +92,9 @@ static void load_module(Elaborator *elaborator, void *subject)
         known = files->systems.count;
         remember(elaborator, path, system);
     }
+    if (table_find_name(&files->paths, path) < 0)
+        table_put_name(&elaborator->files.paths, arena_printf(elaborator->arena, "%s", path),
+                       known);
     loading->system = files->systems.items[known];
     if (!loading->system)
         give_up(elaborator);

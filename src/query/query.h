@@ -45,6 +45,7 @@ typedef struct {
     /* Takes the beginning of a long text, which then leaves `text`. May be NULL. */
     mldc_writer *write;
     void *write_data;
+    const struct Delegate *delegate; /* another solver for plans, or NULL */
 } Query;
 
 /* A row in a table of options leaves out the traits and the letter when it has none. */
