@@ -52,9 +52,11 @@ static mldc_status report_faults(mldc_model *model, StepFaults faults, const dou
                      "this MUST item does not hold");
     if (faults.out_of_range >= 0) {
         const Variable *variable = &source->variables.items[faults.out_of_range];
-        report_error(model->diagnostics, variable->declaration,
-                     "'%s' is %.15g, which is outside its bounds", variable->name,
-                     values[faults.out_of_range]);
+        report_error(model->diagnostics, variable->declaration, "'%s' is %.15g, which is %s",
+                     variable->name, values[faults.out_of_range],
+                     evaluator_not_whole(source, faults.out_of_range, values[faults.out_of_range])
+                         ? "not a whole number"
+                         : "outside its bounds");
     }
     return model->diagnostics->errors ? MLDC_REFUTED : MLDC_OK;
 }

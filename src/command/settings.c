@@ -206,8 +206,10 @@ static bool check_inputs(Query *query, const Problem *problem, const char *setti
             if (!evaluator_out_of_range(problem->model, input, value))
                 continue;
             report_error(query->diagnostics, problem->model->variables.items[input].declaration,
-                         "--%s: the value %.10g of '%s' at step %d is outside its bounds", setting,
-                         value, name_of(problem, input), time);
+                         "--%s: the value %.10g of '%s' at step %d is %s", setting, value,
+                         name_of(problem, input), time,
+                         evaluator_not_whole(problem->model, input, value) ? "not a whole number"
+                                                                           : "outside its bounds");
             return false;
         }
     }

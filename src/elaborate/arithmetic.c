@@ -113,8 +113,11 @@ Cell multiply_cells(Elaborator *elaborator, const Node *node, Cell a, Cell b)
 
 static Cell divide_cells(Elaborator *elaborator, const Node *node, Cell a, Cell b)
 {
+    const Expr *inverse = b.expr ? invert_choice(elaborator, node, b) : NULL;
+    if (inverse)
+        return multiply_cells(elaborator, node, cell_of(inverse), a);
     if (b.expr && b.expr->discrete)
-        hint(elaborator, "multiply by an entry of a table of the reciprocals");
+        hint(elaborator, "a divisor may be one entry that is picked from a table of constants");
     if (b.expr)
         fail_not_affine(elaborator, node, "divides by a variable");
     if (b.coef.value == 0)

@@ -189,6 +189,43 @@ Cell multiply_by_choice(Elaborator *elaborator, const Node *node, Cell a, Cell b
     return finish_sum(elaborator, node);
 }
 
+/* 1/(scale*sum + offset), as a sum; or NULL. */
+static const Expr *reciprocal(Elaborator *elaborator, const Node *node, Coef scale, const Expr *sum,
+                              Coef offset)
+{
+    ExprPool *pool = elaborator->pool;
+    Symbols *symbols = elaborator->symbols;
+    offset = coef_add(symbols, offset, coef_multiply(symbols, scale, sum->constant));
+    if (sum->count == 0 && offset.value == 0)
+        fail(elaborator, node, "'%s' can divide by zero", quote(elaborator, node));
+    if (sum->count == 0)
+        return expr_constant(pool, checked(elaborator, node,
+                                           coef_apply(symbols, OP_DIVIDE, coef_number(1), offset)));
+    const Expr *choice = sum->operands[0];
+    if (choice->type == TYPE_BOOL) {
+        const Expr *cases[] = {share(elaborator, choice), expr_constant(pool, coef_number(1)),
+                               expr_constant(pool, coef_number(0))};
+        choice = expr_node(pool, EXPR_IF, cases, 3);
+    }
+    if (sum->count > 1 ||
+        (choice->kind != EXPR_IF && choice->kind != EXPR_LOOKUP && choice->kind != EXPR_TABLE))
+        return NULL;
+    scale = coef_multiply(symbols, scale, sum->coefs[0]);
+    const Expr **operands = COPY_ARRAY(elaborator->scratch, choice->operands, choice->count);
+    for (int i = 1; i < choice->count; i++) {
+        operands[i] = reciprocal(elaborator, node, scale, operands[i], offset);
+        if (!operands[i])
+            return NULL;
+    }
+    return cell_sum(elaborator, node, cell_of(expr_rebuild(pool, choice, operands)));
+}
+
+const Expr *invert_choice(Elaborator *elaborator, const Node *node, Cell cell)
+{
+    return reciprocal(elaborator, node, coef_number(1), cell_sum(elaborator, node, cell),
+                      coef_number(0));
+}
+
 static Value evaluate_points(Elaborator *elaborator, const Node *node, const char *what)
 {
     Value points = evaluate_constant(elaborator, node, what);

@@ -304,6 +304,8 @@ Cell look_up(Elaborator *elaborator, const Node *node, Type type, const Expr *in
              const Cell *entries, int count);
 /* `a` is discrete, and both have variables. */
 Cell multiply_by_choice(Elaborator *elaborator, const Node *node, Cell a, Cell b);
+/* 1 over a choice between constants. NULL for a cell that is anything else. */
+const Expr *invert_choice(Elaborator *elaborator, const Node *node, Cell cell);
 /* One node for all the expressions that are equal to this one. */
 const Expr *share(Elaborator *elaborator, const Expr *expr);
 
@@ -320,6 +322,15 @@ Value evaluate_delayed(Elaborator *elaborator, const Node *node);
 
 /* modes.c */
 void find_modes(Elaborator *elaborator);
+
+/* Whether operand i of a sum or of a switch in a derivative is looked at all through the step. */
+static inline bool is_live(const Expr *expr, int i)
+{
+    return expr->kind == EXPR_SUM ? !coef_is(expr->coefs[i], 0) : expr_is_switch(expr) && i > 0;
+}
+
+/* held.c */
+void warn_of_held_switches(Elaborator *elaborator);
 
 /* one_way.c */
 void find_one_way_comparisons(Elaborator *elaborator);

@@ -46,12 +46,6 @@ static const Item *derivative_item(const Finder *finder, int state)
                 .items[model->variables.items[model->variables.items[state].rate].definition];
 }
 
-/* Whether operand i of a sum or of a switch is looked at all through the step. */
-static bool is_live(const Expr *expr, int i)
-{
-    return expr->kind == EXPR_SUM ? !coef_is(expr->coefs[i], 0) : expr_is_switch(expr) && i > 0;
-}
-
 static bool evolves(Finder *finder, const Expr *expr)
 {
     if (expr->kind == EXPR_VARIABLE)
@@ -72,23 +66,6 @@ static int leader_of(int *leaders, int state)
     return state;
 }
 
-static void warn_if_held(Finder *finder, int id)
-{
-    Elaborator *elaborator = finder->elaborator;
-    const Variable *variable = variable_at(elaborator, id);
-    const Item *item =
-        variable->definition < 0 ? NULL : &elaborator->model->items.items[variable->definition];
-    if (!item || item->kind != ITEM_DA ||
-        !(evolves(finder, item->value) || evolves(finder, item->otherwise)))
-        return;
-    report_warning(elaborator->diagnostics, item->statement->span,
-                   "'%s' feeds a state back into a derivative, but is held over the step; an "
-                   "{ IF ... THEN ... } in the derivative itself is sampled exactly",
-                   variable->name);
-    report_hint(elaborator->diagnostics,
-                "if it is meant to be held, define it by that IF in LINEAR");
-}
-
 /* Joins a state to those in its derivative. True if one of them is inside a switch. */
 static bool couple(Finder *finder, int state, const Expr *expr)
 {
@@ -99,8 +76,6 @@ static bool couple(Finder *finder, int state, const Expr *expr)
     if (expr->kind == EXPR_VARIABLE && evolves(finder, expr)) {
         int leader = leader_of(finder->leaders, state);
         finder->leaders[leader_of(finder->leaders, expr->variable)] = leader;
-    } else if (expr->kind == EXPR_VARIABLE) {
-        warn_if_held(finder, expr->variable);
     }
     bool switches = expr_is_switch(expr) && evolves(finder, expr);
     for (int i = 0; i < expr->count; i++)
@@ -297,6 +272,7 @@ void find_modes(Elaborator *elaborator)
         finder.evolving = NEW_ARRAY(arena, char, model->pool->count);
         finder.leaders = NEW_ARRAY(arena, int, model->variables.count);
         form_circuits(&finder, states);
+        warn_of_held_switches(elaborator);
     }
     finder.ranges = model->circuits.count ? ranges_new(arena, model, false) : NULL;
     for (int i = 0; i < model->circuits.count; i++) {

@@ -12,12 +12,41 @@ typedef struct {
     const Expr **rewritten[2]; /* by whether truth helps, then by expression */
 } Rewriter;
 
-static const Expr *rewrite_comparison(Rewriter *rewriter, const Expr *comparison, bool helps)
+static bool is_inequality(const Expr *comparison)
+{
+    return comparison->relation == RELATION_LE || comparison->relation == RELATION_LT;
+}
+
+static const Expr *rewrite(Rewriter *rewriter, const Expr *expr, bool helps);
+
+/* The truth values that a sum counts, as in sum(draw <= 0) >= 2. */
+static const Expr *rewrite_counted(Rewriter *rewriter, const Expr *comparison, bool helps)
 {
     Elaborator *elaborator = rewriter->elaborator;
     const Expr *sum = comparison->operands[0];
-    if (comparison->relation != RELATION_LE && comparison->relation != RELATION_LT)
+    const Expr **operands = COPY_ARRAY(rewriter->arena, sum->operands, sum->count);
+    bool changed = false;
+    for (int i = 0; i < sum->count; i++) {
+        if (operands[i]->type == TYPE_BOOL && !sum->coefs[i].symbol)
+            operands[i] = rewrite(rewriter, operands[i], helps == (sum->coefs[i].value < 0));
+        changed |= operands[i] != sum->operands[i];
+    }
+    if (!changed)
         return comparison;
+    for (int i = 0; i < sum->count; i++)
+        sum_add(&elaborator->sum, sum->coefs[i], operands[i]);
+    sum_add(&elaborator->sum, sum->constant, NULL);
+    sum = sum_finish(&elaborator->sum);
+    return expr_rebuild(elaborator->pool, comparison, &sum);
+}
+
+static const Expr *rewrite_comparison(Rewriter *rewriter, const Expr *comparison, bool helps)
+{
+    Elaborator *elaborator = rewriter->elaborator;
+    if (!is_inequality(comparison))
+        return comparison;
+    comparison = rewrite_counted(rewriter, comparison, helps);
+    const Expr *sum = comparison->operands[0];
     if (!rewriter->ranges)
         rewriter->ranges = ranges_new(rewriter->arena, elaborator->model, true);
     if (range_is_finite(ranges_of(rewriter->ranges, sum)))
@@ -29,8 +58,6 @@ static const Expr *rewrite_comparison(Rewriter *rewriter, const Expr *comparison
                                        RELATION_ONE_WAY, comparison->constant);
     return helps ? one_way : expr_not(elaborator->pool, one_way);
 }
-
-static const Expr *rewrite(Rewriter *rewriter, const Expr *expr, bool helps);
 
 static const Expr *rewrite_connective(Rewriter *rewriter, const Expr *expr, bool helps)
 {
@@ -79,9 +106,14 @@ void find_one_way_comparisons(Elaborator *elaborator)
         rewriter.rewritten[helps] = NEW_ARRAY(rewriter.arena, const Expr *, model->pool->count);
     for (int i = 0; i < model->items.count; i++) {
         Item *item = &model->items.items[i];
-        if (item->kind != ITEM_MUST || item->value->kind == EXPR_COMPARE)
+        if (item->kind != ITEM_MUST)
             continue;
         model->pool->place = item->statement->span;
+        if (item->value->kind == EXPR_COMPARE) {
+            if (is_inequality(item->value))
+                item->value = rewrite_counted(&rewriter, item->value, true);
+            continue;
+        }
         const Expr *value = rewrite(&rewriter, item->value, true);
         /* By itself it is a plain row. */
         item->value = value->kind == EXPR_COMPARE ? expr_compare(model->pool, value->operands[0],

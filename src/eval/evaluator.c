@@ -343,13 +343,18 @@ int evaluator_obstacle(const Evaluator *evaluator)
     return evaluator->obstacle;
 }
 
+bool evaluator_not_whole(const Model *model, int variable, double value)
+{
+    return model->variables.items[variable].whole && fabs(value - round(value)) > 1e-6;
+}
+
 bool evaluator_out_of_range(const Model *model, int variable, double value)
 {
     Range bounds = model->variables.items[variable].bounds;
     double error = rounding_error(model->epsilon.value, 2 * fabs(value));
     double size = fmax(fabs(bounds.min.value), fabs(bounds.max.value));
     error = size > 0 ? fmin(error, 1e-6 * size) : error;
-    if (model->variables.items[variable].whole && fabs(value - round(value)) > 1e-6)
+    if (evaluator_not_whole(model, variable, value))
         return true;
     return value < bounds.min.value - error || value > bounds.max.value + error;
 }

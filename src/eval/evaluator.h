@@ -42,6 +42,8 @@ StepFaults evaluator_step(Evaluator *evaluator, double *values, double *next);
 /* Whether a value is outside the variable's declared bounds, or for an INT not whole. NaN is not.
  */
 bool evaluator_out_of_range(const Model *model, int variable, double value);
+/* Whether it is the latter. */
+bool evaluator_not_whole(const Model *model, int variable, double value);
 
 /* These read every variable from `values`, so they also serve to check a solver's answer. */
 double evaluator_expr(Evaluator *evaluator, const Expr *expr, const double *values);

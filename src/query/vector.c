@@ -248,8 +248,11 @@ bool query_initial_state_from(Query *query, const double *first, double *values)
         const Variable *state = &model->variables.items[id];
         if (evaluator_out_of_range(model, id, values[id])) {
             report_error(query->diagnostics, state->declaration,
-                         "the initial value %.10g of '%s' is outside its bounds [%.10g, %.10g]",
-                         values[id], state->name, state->bounds.min.value, state->bounds.max.value);
+                         "the initial value %.10g of '%s' is %s [%.10g, %.10g]", values[id],
+                         state->name,
+                         evaluator_not_whole(model, id, values[id]) ? "no whole number in"
+                                                                    : "outside its bounds",
+                         state->bounds.min.value, state->bounds.max.value);
             report_instances(query->diagnostics, state->instance);
             return false;
         }

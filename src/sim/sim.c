@@ -168,7 +168,7 @@ static bool check_bounds(Simulation *sim, const double *values, Kind kind, Sever
         (severity == SEVERITY_ERROR ? report_error : report_warning)(
             diagnostics, variable->declaration, "at step %d, '%s' %s", sim->step, variable->name,
             overflow ? "overflows"
-            : variable->whole && values[id] != round(values[id])
+            : evaluator_not_whole(sim->model, id, values[id])
                 ? arena_printf(sim->query->arena, "is %.10g, which is not a whole number",
                                values[id])
                 : arena_printf(sim->query->arena, "is %.10g, outside its bounds [%.10g, %.10g]",

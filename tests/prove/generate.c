@@ -3,6 +3,7 @@
 #include "generate.h"
 
 #include "model/expr.h"
+#include "support.h"
 
 /* Casts, extrema and tables in one model. Each multiplies the cases. */
 enum { MOST_PIECES = 6 };
@@ -16,6 +17,7 @@ typedef struct {
     bool ternary, smooth, rich;
     int delays;
     Buffer states, inputs, outputs, auxiliaries;
+    bool instances;
     Strings statements;
     Buffer line;
     int serial;
@@ -141,19 +143,26 @@ static void put_real(Writer *writer, int depth)
     static const char *const forms[] = {"(REAL $B)",   "(REAL $B)",   "abs($R)",
                                         "min($R, $K)", "max($R, $R)", "min([$R, $R, $R])",
                                         "gain($T)"};
-    static const char *const choices[] = {"$B",
-                                          "$W",
-                                          "$B*$N",
-                                          "$W*$N",
-                                          "($R)*$I",
-                                          "pull($I)",
-                                          "pull(4 - $I)*($R)",
-                                          "{ IF $B THEN $R }",
-                                          "{ IF $B THEN $R ELSE IF $B THEN $K ELSE $R }",
-                                          "interp1([-1, 0, 0.5, 2], [1, 0.3, 2, 2], $R)",
-                                          "interp1(linspace(3, -3, 3), pull, $N)",
-                                          "[$N, $K]*inv([2, 1; 0, 4])*[1; norm_1(eye(2))]",
-                                          "gain($T)*$N"};
+    static const char *const choices[] = {
+        "$B",
+        "$W",
+        "$B*$N",
+        "$W*$N",
+        "($R)*$I",
+        "pull($I)",
+        "pull(4 - $I)*($R)",
+        "{ IF $B THEN $R }",
+        "{ IF $B THEN $R ELSE IF $B THEN $K ELSE $R }",
+        "interp1([-1, 0, 0.5, 2], [1, 0.3, 2, 2], $R)",
+        "interp1(linspace(3, -3, 3), pull, $N)",
+        "[$N, $K]*inv([2, 1; 0, 4])*[1; norm_1(eye(2))]",
+        "$N/pull($I)",
+        "($R)/(2 + $B)",
+        "pull([$I, end])*[$N; $K]",
+        "[$N, $K]*expm(diag([0.1, -1]))^-1*ones(2, 1)",
+        "([$N, mod(7, 4)]/[1, 2; 0, 4])*(size(pull)' + zeros(2, 1))",
+        "(atan2(1, 2) + sign(-2)*tanh(1) + asin(0.5)*acos(0) - atan(length(pull)))*$N",
+        "gain($T)*$N"};
     for (int terms = 1 + roll(writer->dice, 3); terms > 0; terms--) {
         put_pattern(writer, one_in(writer->dice, 3) ? "" : "$K*", 0);
         if (writer->rich && depth > 0 && one_in(writer->dice, 4) && writer->pieces++ < MOST_PIECES)
@@ -315,9 +324,10 @@ static void add_open_inputs(Writer *writer)
 {
     static const char *const limits[] = {"open.a >= -2 & open.a <= 3", "abs(open.a - 1) <= 2",
                                          "open.a <= $N + 1 & $N - 2*open.a <= 4"};
-    static const char *const uses[] = {"$B -> open.b <= $R", "$B -> open.b < $K",
-                                       "open.b >= $K -> $B", "~(open.b > $N) | open.b + $N <= 1",
-                                       "~(open.b >= 4 & $B)"};
+    static const char *const uses[] = {
+        "$B -> open.b <= $R",  "$B -> open.b < $K",
+        "open.b >= $K -> $B",  "~(open.b > $N) | open.b + $N <= 1",
+        "~(open.b >= 4 & $B)", "(open.b <= $N) + $B - (open.b > $K) >= 1"};
     put_text(&writer->inputs,
              "REAL open.a (measured = TRUE), open.b [-inf, 5]; BOOL open.c [0, 1]; ");
     add_statement(writer, "MUST", "", pick(writer, limits, COUNT_OF(limits)));
@@ -327,12 +337,28 @@ static void add_open_inputs(Writer *writer)
                   " = { IF open.a >= $K & open.c THEN open.a ELSE $N }");
 }
 
+/* Two instances in a row, and a vector of delays. */
+static void add_instances(Writer *writer)
+{
+    write_file("stage.hys",
+               "SYSTEM stage { INTERFACE { STATE { REAL level [0, 4]; } INPUT { REAL feed; }\n"
+               "OUTPUT { REAL flow; } PARAMETER { REAL k = 0.5; } } IMPLEMENTATION {\n"
+               "CONTINUOUS { level = level + feed - flow; } OUTPUT { flow = k*level; } } }\n");
+    writer->instances = true;
+    add_statement(writer, "LINEAR", "S(1).feed", " = $R + sum(S(2).level'delayed(0:2))/7");
+    add_statement(writer, "LINEAR", "S(2).feed", " = S(1).flow");
+    PUSH(writer->arena, writer->names[TYPE_REAL], "S(end).level");
+    PUSH(writer->arena, writer->names[TYPE_REAL], "S(1).flow");
+}
+
 static const char *assemble(Writer *writer)
 {
     Buffer out = {.arena = writer->arena};
     put_format(&out, "SYSTEM made { INTERFACE {\nSTATE { %s}\nINPUT { %s}\nOUTPUT { %s}\n",
                buffer_text(&writer->states), buffer_text(&writer->inputs),
                buffer_text(&writer->outputs));
+    if (writer->instances)
+        put_text(&out, "MODULE { stage S(2); } PARAMETER { S.k = [0.25, 0.7]; }\n");
     put_text(
         &out,
         "PARAMETER { REAL MLD_Ts = 0.1; REAL gain(TERNARY) = [0.3; -2; 1];\n"
@@ -373,6 +399,8 @@ const char *generate_scalar(Arena *arena, Dice *dice)
     writer.rich = rich;
     if (rich)
         add_integers(&writer);
+    if (rich && one_in(dice, 6))
+        add_instances(&writer);
     for (int count = roll(dice, 8); count > 0; count--)
         (rich && one_in(dice, 6) ? define_integer : add_definition)(&writer);
     if (rich && one_in(dice, 4))

@@ -103,6 +103,8 @@ static void plans_have_the_least_cost_of_all(void **state)
          "MUST { sum(b'delayed(0:2)) <= 1 + c; }"},
         {"STATE { REAL x [-inf, 9]; } INPUT { INT n [-2, 2]; BOOL b; }",
          "CONTINUOUS { x = 0.8*x + n + 3*b; } MUST { b -> x <= -1; x > 4 -> n < 0 | x - n <= 5; }"},
+        {"STATE { REAL x [-inf, 9]; } INPUT { INT n [1, 4]; BOOL b; }",
+         "CONTINUOUS { x = 0.5*x + (2 - 5*b)/pull(n); } MUST { (x <= 1) + (x <= 3) + b >= 2; }"},
         {"STATE { REAL x; } INPUT { INT n [0, 3]; }",
          "CONTINUOUS { x = { IF x >= 1 THEN -x ELSE 2*x } + n; } MUST { abs(x) <= 6; }"},
     };
@@ -225,6 +227,8 @@ static void nothing_lies_between_whole_numbers(void **state)
     assert_status(run("mldc reach m.hys --horizon 3 --to 'count*x >= 127'"), 2);
     assert_status(run("mldc reach m.hys --horizon 3 --to 'count*x >= 125'"), 0);
     assert_contains(run("mldc sim m.hys --u 2.5").err, "'n' is 2.5, which is not a whole number");
+    assert_contains(run("mldc sim m.hys --u 2 --x0 0,0.5").err, "'count' is no whole number in");
+    assert_contains(run("mldc mpc m.hys --u 2.5 --ref x=1").err, "step 0 is not a whole number");
 }
 
 /* MUST does not hold at the state that a trace ends in. */
