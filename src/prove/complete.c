@@ -31,6 +31,20 @@ static Value half_of(Value whole, bool second)
     return value_truth(half, half);
 }
 
+/* A digit is its threshold's own literal. The later digits then compare the same forms as those
+ * that make the source's number whole, and are the same literals too. */
+static Value new_witness(Prover *prover, int id)
+{
+    const Model *unrolled = prover->subject->mld->model;
+    const Variable *variable = &unrolled->variables.items[id];
+    if (!prover->subject->witnessed[id])
+        return value_zero(variable->type);
+    const Item *item = &unrolled->items.items[variable->definition];
+    if (item->kind == ITEM_AD && item->rule == RULE_INTEGER)
+        return encode_item(&prover->witness, item).items[0].value;
+    return value_open(prover->steps->formula, variable->type, prover->steps->intervals[id]);
+}
+
 /* Of a variable of the unrolled model. */
 static Value witness_value(void *data, int variable)
 {
@@ -43,11 +57,8 @@ static Value witness_value(void *data, int variable)
     if (whole >= 0)
         return half_of(steps_value(steps, whole),
                        variable != unrolled->variables.items[whole].halves);
-    Type type = unrolled->variables.items[variable].type;
     if (context_mention(&steps->context, variable))
-        steps->values[variable] = prover->subject->witnessed[variable]
-                                      ? value_open(steps->formula, type, steps->intervals[variable])
-                                      : value_zero(type);
+        steps->values[variable] = new_witness(prover, variable);
     return steps->values[variable];
 }
 
