@@ -138,12 +138,11 @@ def main() -> int:
         if args.form in (None, form) and (solver, form) != ("daqp", "export")]
     changes = ({"norm": 2} if args.squares else {}) | ({"horizon": args.horizon} if args.horizon else {})
     table, faults = [], []
-    for problem in selected(args.problems, args.names):
-        if problem.cost is not None or not args.recorded:
-            results, found = measure(args, problem.changed(changes) if changes else problem, names)
-            show(problem, results)
-            table.append(results)
-            faults += found
+    for problem in selected(args, lambda problem: problem.cost is not None or not args.recorded):
+        results, found = measure(args, problem.changed(changes) if changes else problem, names)
+        show(problem, results)
+        table.append(results)
+        faults += found
     pairs = [("mpc", name) for name in names if name != "mpc"] + [(f"{s} export", f"{s} textbook") for s in solvers]
     for fast, slow in pairs:
         if fast in names and slow in names:

@@ -28,13 +28,13 @@ Result = tuple[float | None, float]  # the optimum, if one was proved, and the s
 
 def glpsol(path: Path) -> Result:
     printed, _, _, seconds = timed(["glpsol", "--lp", str(path), "--tmlim", str(TIME_LIMIT), "-w", "/dev/stdout"])
-    found = re.search(r"^s mip \d+ \d+ o (\S+)", printed, re.M)
+    found = re.search(r"^s mip \d+ \d+ o (\S+)", printed, re.MULTILINE)
     return float(found[1]) if found else None, seconds
 
 
 def cbc(path: Path) -> Result:
     printed, _, _, seconds = timed(["cbc", str(path), "sec", str(TIME_LIMIT), "solve"])
-    found = re.search(r"Optimal solution found.*?Objective value:\s+(\S+)", printed, re.S)
+    found = re.search(r"Optimal solution found.*?Objective value:\s+(\S+)", printed, re.DOTALL)
     return float(found[1]) if found else None, seconds
 
 

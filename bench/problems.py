@@ -1,7 +1,8 @@
 """Lists of control problems, and timed runs of mldc on them.
 
 A list is JSON. Each entry has a `name`, a `model`, and the long `options` of `mldc mpc`. It may have
-`params`, and the optimal `cost`. Paths are relative to the list.
+`params`, the optimal `cost`, a `target` for reach, and the options that make it a closed `loop`. Paths
+are relative to the list.
 """
 from __future__ import annotations
 
@@ -12,6 +13,7 @@ import resource
 import subprocess
 import sys
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -29,6 +31,8 @@ class Problem:
     options: Json
     params: Json = field(default_factory=dict)
     cost: float | None = None
+    target: str | None = None
+    loop: Json | None = None
 
     def source(self) -> list[str]:
         return [str(self.model), *(f"-D{name}={value}" for name, value in self.params.items())]
@@ -52,23 +56,28 @@ class Run:
     cpu_seconds: float
 
 
-def add_selection(parser: argparse.ArgumentParser, default: str) -> None:
+def add_selection(parser: argparse.ArgumentParser, *defaults: str) -> None:
     parser.add_argument("names", nargs="*", help="only these problems")
-    parser.add_argument("--problems", type=Path, default=BENCH / default,
-                        help=f"a list like bench/{default}, the default")
+    parser.add_argument("--problems", type=lambda path: [Path(path)], default=[BENCH / name for name in defaults],
+                        metavar="FILE", help=f"a list in place of bench/{' and '.join(defaults)}")
 
 
-def selected(path: Path, names: list[str]) -> list[Problem]:
-    problems = []
+def load(path: Path) -> Iterator[Problem]:
     for entry in json.loads(path.read_text()):
         options = {name: path.parent / value if name in PATH_OPTIONS else value
                    for name, value in entry["options"].items()}
-        problems.append(Problem(entry["name"], path.parent / entry["model"], options,
-                                entry.get("params", {}), entry.get("cost")))
+        yield Problem(entry["name"], path.parent / entry["model"], options, entry.get("params", {}),
+                      entry.get("cost"), entry.get("target"), entry.get("loop"))
+
+
+def selected(args: argparse.Namespace, suits: Callable[[Problem], object]) -> list[Problem]:
+    problems = [problem for path in args.problems for problem in load(path) if suits(problem)]
     known = [problem.name for problem in problems]
-    if unknown := set(names) - set(known):
-        sys.exit(f"{path} has no {', '.join(sorted(unknown))}; it has {', '.join(known)}")
-    return [problem for problem in problems if problem.name in (names or known)]
+    if unknown := set(args.names) - set(known):
+        sys.exit(f"no such problem: {', '.join(sorted(unknown))}; there are {', '.join(known)}")
+    if not problems:
+        sys.exit("no problem in the list suits this benchmark")
+    return [problem for problem in problems if problem.name in (args.names or known)]
 
 
 def timed(command: list[str], patience: float = math.inf) -> tuple[str, str, float, float]:

@@ -9,9 +9,11 @@ import multiprocessing
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from textbook import Program, Terms
 
 GAP = 1e-6
@@ -41,9 +43,7 @@ class Result:
 
 
 def highs(job: Job) -> Result:
-    import highspy
-
-    solver = highspy.Highs()
+    solver = import_module("highspy").Highs()
     for name, value in {"output_flag": False, "mip_rel_gap": GAP, "time_limit": job.limit,
                         "threads": job.threads or 0}.items():
         solver.setOptionValue(name, value)
@@ -55,9 +55,7 @@ def highs(job: Job) -> Result:
 
 
 def scip(job: Job) -> Result:
-    import pyscipopt
-
-    solver = pyscipopt.Model()
+    solver = import_module("pyscipopt").Model()
     solver.hideOutput()
     solver.readProblem(str(job.path))
     solver.setParams({"limits/gap": GAP, "limits/time": job.limit})
@@ -68,8 +66,7 @@ def scip(job: Job) -> Result:
 
 
 def gurobi(job: Job) -> Result:
-    import gurobipy
-
+    gurobipy = import_module("gurobipy")
     settings = {"OutputFlag": 0, "MIPGap": GAP, "TimeLimit": job.limit, "Threads": job.threads or 0}
     try:
         solver = gurobipy.read(str(job.path), gurobipy.Env(params=settings))
@@ -84,8 +81,6 @@ def gurobi(job: Job) -> Result:
 
 def condensed(program: Program, free: list[str]) -> tuple[Any, Any, Any]:
     """The rows, their limits and the weighted errors, over the free columns and a last one of ones."""
-    import numpy as np
-
     eye = np.identity(len(free) + 1)
     values = {name: low * eye[-1] for name, (low, high) in program.bounds.items() if low == high}
     values |= dict(zip(free, eye))
@@ -105,10 +100,7 @@ def condensed(program: Program, free: list[str]) -> tuple[Any, Any, Any]:
 def daqp(job: Job) -> Result:
     """DAQP is dense, so the states are eliminated. Its search needs a definite Hessian, so each column
     gets a small square over its range; the cost that is reported is without those."""
-    import daqp as package
-    import numpy as np
-
-    program = job.program
+    package, program = import_module("daqp"), job.program
     assert program
     free = [name for name, (low, high) in program.bounds.items() if low < high and name not in program.definitions]
     if len(free) * (len(program.limits) + len(program.bounds)) > DENSE_ENTRIES:
