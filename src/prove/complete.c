@@ -269,16 +269,28 @@ static Literal pose(Prover *prover)
     return formula_any(formula, failures.items, failures.count);
 }
 
+/* Its band holds no whole number. The source's statement says so, while the digits would show it
+ * only case by case. */
+static bool compares_whole_numbers(const Prover *prover)
+{
+    int index = prover->group.item;
+    const Item *item = index < 0 ? NULL : &prover->subject->mld->model->items.items[index];
+    return item && item->kind == ITEM_AD && item->value->kind == EXPR_COMPARE &&
+           item->value->operands[0]->whole && item->rule != RULE_INTEGER;
+}
+
 static Answer find_failure(Prover *prover)
 {
     Steps *steps = prover->steps;
     Context *context = &steps->context;
     /* The rows of an introduced variable mostly follow from its definition alone. */
+    if (!compares_whole_numbers(prover)) {
+        Literal goal = pose(prover);
+        Answer answer = context_decide(context, steps->formula, goal, GROWTH_INNER);
+        if (answer != ANSWER_YES)
+            return answer;
+    }
     Literal goal = pose(prover);
-    Answer answer = context_decide(context, steps->formula, goal, GROWTH_INNER);
-    if (answer != ANSWER_YES)
-        return answer;
-    goal = pose(prover);
     int item = prover->group.item;
     assume_origin(prover, item < 0 ? -1 : prover->subject->origins[item]);
     context_close(context, GROWTH_INNER);

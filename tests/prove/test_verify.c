@@ -81,6 +81,15 @@ static void wide_statements_are_not_taken_case_by_case(void **state)
     assert_proved(interface, "AUTOMATA { b = all(x <= u) | b; s = any(b & x > 0); }");
 }
 
+static void wide_integers_are_not_taken_value_by_value(void **state)
+{
+    (void)state;
+    assert_proved("STATE { INT stock [0, 1000000]; } INPUT { INT demand [-300, 90000]; }"
+                  "OUTPUT { BOOL short; }",
+                  "CONTINUOUS { stock = stock - min(demand, stock); }"
+                  "OUTPUT { short = demand > stock; } MUST { stock ~= 2*demand; }");
+}
+
 static void explicit_bounds_that_bite_are_named(void **state)
 {
     (void)state;
@@ -311,6 +320,7 @@ int main(void)
         cmocka_unit_test(thresholds_without_a_band),
         cmocka_unit_test(unbounded_stiff_and_tiny_numbers),
         cmocka_unit_test(wide_statements_are_not_taken_case_by_case),
+        cmocka_unit_test(wide_integers_are_not_taken_value_by_value),
         cmocka_unit_test(explicit_bounds_that_bite_are_named),
         cmocka_unit_test(huge_bounds_excuse_no_error),
         cmocka_unit_test(saved_matrices_of_every_mode),
