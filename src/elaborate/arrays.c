@@ -4,6 +4,7 @@
 
 static long size_from(Elaborator *elaborator, const Node *node, double size)
 {
+    size = snapped(size);
     if (size < 0 || size > LIMIT_ARRAY || size != floor(size))
         fail(elaborator, node, "a size is a whole number from 0 to %d, not %.15g", LIMIT_ARRAY,
              size);
@@ -49,18 +50,30 @@ Value apply_eye(Elaborator *elaborator, const Node *call)
     return result;
 }
 
-/* From a vector to a diagonal matrix, or from a matrix to its diagonal. */
+/* From a vector to a diagonal matrix, or from a matrix to its diagonal. A second argument says how
+ * far above the main diagonal that one lies. */
 Value apply_diag(Elaborator *elaborator, const Node *call)
 {
-    Value value = evaluate_real(elaborator, call->last);
-    bool spread = is_vector(value);
-    long length = spread                       ? value_count(value)
-                  : value.rows < value.columns ? value.rows
-                                               : value.columns;
-    Value result = value_new(elaborator, call, TYPE_REAL, length, spread ? length : 1);
+    Value value = evaluate_real(elaborator, call->first->next);
+    double above =
+        call->count == 3 ? snapped(evaluate_known(elaborator, call->last, "a shape")) : 0;
+    if (fabs(above) > LIMIT_ARRAY || above != floor(above))
+        fail(elaborator, call->last, "a diagonal is a whole number up to %d in size, not %.15g",
+             LIMIT_ARRAY, above);
+    long row = (long)fmax(-above, 0);
+    long column = (long)fmax(above, 0);
+    if (is_vector(value)) {
+        long side = value_count(value) + row + column;
+        Value matrix = value_new(elaborator, call, TYPE_REAL, side, side);
+        for (long i = 0; i < value_count(value); i++)
+            matrix.cells[(column + i) * side + row + i] = value.cells[i];
+        return matrix;
+    }
+    long length = (long)fmax(0, fmin((double)(value.rows - row), (double)(value.columns - column)));
+    Value diagonal = value_new(elaborator, call, TYPE_REAL, length, 1);
     for (long i = 0; i < length; i++)
-        result.cells[spread ? i * length + i : i] = value.cells[spread ? i : i * value.rows + i];
-    return result;
+        diagonal.cells[i] = value.cells[(column + i) * value.rows + row + i];
+    return diagonal;
 }
 
 Value apply_linspace(Elaborator *elaborator, const Node *call)

@@ -52,7 +52,7 @@ static Cell delay(Elaborator *elaborator, const Node *node, int id, int steps)
 
 static int steps_of(Elaborator *elaborator, const Node *node, Cell cell)
 {
-    double steps = cell_known(elaborator, node, cell, "a delay");
+    double steps = snapped(cell_known(elaborator, node, cell, "a delay"));
     if (steps < 0 || steps > LIMIT_VARIABLES || steps != floor(steps))
         fail(elaborator, node, "a delay is a whole number of steps from 0 to %d, not %.15g",
              LIMIT_VARIABLES, steps);

@@ -310,6 +310,8 @@ const Expr *invert_choice(Elaborator *elaborator, const Node *node, Cell cell);
 const Expr *share(Elaborator *elaborator, const Expr *expr);
 
 /* integers.c */
+/* The whole number that a count such as 0.3/0.1 misses only by rounding; else the value. */
+double snapped(double value);
 /* `difference` against 0, if it is whole but for its constant; else NULL. */
 const Expr *compare_integers(Elaborator *elaborator, const Expr *difference, Relation relation);
 void require_whole(Elaborator *elaborator, const Node *node, int target, const Expr *value);

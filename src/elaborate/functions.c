@@ -18,11 +18,24 @@ struct Function {
 
 static const Function *find_function(const char *name);
 
+static _Noreturn void refuse_variable(Elaborator *elaborator, const Node *call, Op op)
+{
+    if (op == OP_SIGN)
+        hint(elaborator, "write { IF x >= 0 THEN 1 ELSE -1 }, or (x > 0) - (x < 0)");
+    else if (op == OP_MOD)
+        hint(elaborator, "a counter wraps round by { IF k < 23 THEN k + 1 ELSE 0 }");
+    else if (op == OP_ROUND || op == OP_FLOOR || op == OP_CEIL)
+        hint(elaborator, "tie an auxiliary INT to it, as in MUST { n <= x; x < n + 1; }");
+    else if (op != OP_ATAN2)
+        hint(elaborator, "a table can stand for it: interp1(knots, %s(knots), x)", op_name(op));
+    fail(elaborator, call, "'%s' is not affine: %s takes only constants", quote(elaborator, call),
+         op_name(op));
+}
+
 static Cell map_cell(Elaborator *elaborator, const Node *call, Op op, Cell cell)
 {
     if (cell.expr && op != OP_ABS)
-        fail(elaborator, call, "'%s' is not affine: %s takes only constants",
-             quote(elaborator, call), op_name(op));
+        refuse_variable(elaborator, call, op);
     if (cell.expr) {
         const Expr *sum = cell_sum(elaborator, call, cell);
         return cell_of(expr_node(elaborator->pool, EXPR_ABS, &sum, 1));
@@ -59,8 +72,7 @@ static Value apply_to_pairs(Elaborator *elaborator, const Node *call, const Func
         Cell a = value_cell(first, i);
         Cell b = value_cell(second, i);
         if (a.expr || b.expr)
-            fail(elaborator, call, "'%s' is not affine: %s takes only constants",
-                 quote(elaborator, call), function->name);
+            refuse_variable(elaborator, call, function->op);
         result.cells[i].coef = checked(
             elaborator, call, coef_apply(elaborator->symbols, function->op, a.coef, b.coef));
     }
@@ -218,7 +230,7 @@ static const Function FUNCTIONS[] = {
     {.name = "eye", .builtin = apply_eye, .most_arguments = 2},
     {.name = "zeros", .builtin = apply_zeros, .most_arguments = 2},
     {.name = "ones", .builtin = apply_ones, .most_arguments = 2},
-    {.name = "diag", .builtin = apply_diag, .most_arguments = 1},
+    {.name = "diag", .builtin = apply_diag, .most_arguments = 2},
     {.name = "linspace", .builtin = apply_linspace, .most_arguments = 3, .least_arguments = 2},
     {.name = "size", .builtin = apply_size, .most_arguments = 2},
     {.name = "length", .builtin = apply_length, .most_arguments = 1},

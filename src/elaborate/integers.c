@@ -6,6 +6,11 @@
 /* A constant this near to a whole number is one that arithmetic has rounded, as 0.1*30 is. */
 static const double NEARLY_WHOLE = 1e-9;
 
+double snapped(double value)
+{
+    return fabs(value - round(value)) <= NEARLY_WHOLE ? round(value) : value;
+}
+
 static const Expr *compare_cast(ExprPool *pool, const Expr *difference, Relation relation)
 {
     double off = difference->constant.value;

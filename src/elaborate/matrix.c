@@ -119,7 +119,7 @@ static int evaluate_dimension(Elaborator *elaborator, const Node *node)
 {
     if (node_is_word(node, "TERNARY") && !find_binding(elaborator->scope, node))
         return 3;
-    double size = evaluate_known(elaborator, node, "a shape");
+    double size = snapped(evaluate_known(elaborator, node, "a shape"));
     if (size < 1 || size != floor(size)) {
         hint(elaborator, "parentheses give a shape; bounds are written [min, max]");
         fail(elaborator, node, "a size is a whole number from 1 up, not %.15g", size);

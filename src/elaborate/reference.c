@@ -1,4 +1,6 @@
 /* Names, paths and indices. Taking an entry costs the same whatever the size of the array. */
+#include <string.h>
+
 #include "elaborate/elaborator.h"
 
 /* The positions, from 0, that an index picks along one dimension. */
@@ -182,13 +184,13 @@ static Pick evaluate_pick(Elaborator *elaborator, const Node *call, const Node *
         if (choice)
             hint(elaborator, size == 1 ? "a product needs its sign, as in k*(x + 1)"
                                        : "an INT may be an index too");
-        double position = cell_known(elaborator, index, value.cells[i], "an index");
+        double position = snapped(cell_known(elaborator, index, value.cells[i], "an index"));
         if (position != floor(position))
             fail(elaborator, index, "the index %.17g is not a whole number", position);
         if (position < 1 || position > size) {
             if (position < 1)
                 hint(elaborator, "indices start at 1");
-            else if (size == 1 && call->count == 2)
+            else if (size == 1 && call->count == 2 && strcmp(unit, "instances") != 0)
                 hint(elaborator, "a product needs its sign, as in k*(2); a state's next value is "
                                  "defined without an index, as in x = ...");
             fail(elaborator, index, "the index %.15g is outside '%s', whose %s run from 1 to %d",

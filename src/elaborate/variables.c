@@ -180,8 +180,8 @@ static void set_attribute(Elaborator *elaborator, const Binding *binding, const 
 /* They decide how many binaries there are, so they are numbers under -p too. */
 static Coef whole_bound(Elaborator *elaborator, const Binding *binding, Coef bound)
 {
-    double value =
-        cell_known(elaborator, binding->bounds, (Cell){bound, NULL}, "the range of an INT");
+    double value = snapped(
+        cell_known(elaborator, binding->bounds, (Cell){bound, NULL}, "the range of an INT"));
     if (value != floor(value) || (isfinite(value) && fabs(value) > LIMIT_INTEGER))
         fail(elaborator, binding->bounds,
              "the bounds of an INT are whole numbers up to %d in size, not %.15g", LIMIT_INTEGER,

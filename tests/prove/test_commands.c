@@ -191,6 +191,16 @@ static void delays_start_at_the_start_or_the_default(void **state)
     }
 }
 
+static void counts_may_be_rounded_quotients(void **state)
+{
+    (void)state;
+    write_model("STATE { REAL x(n); INT k [0, n]; } INPUT { REAL u; } OUTPUT { REAL y; }"
+                "PARAMETER { REAL n = 0.3/0.1; }",
+                "CONTINUOUS { x = x; k = k; } OUTPUT { y = u'delayed(n); }");
+    assert_contains(run("mldc sim m.hys --x0 k=3 --u 7 --steps 4 --show y --csv").out,
+                    "2,0\n3,7\n");
+}
+
 static void each_mode_is_sampled_exactly(void **state)
 {
     (void)state;
@@ -248,6 +258,7 @@ int main(void)
         cmocka_unit_test(plans_have_the_least_cost_of_all),
         cmocka_unit_test(no_search_denies_a_step_of_a_random_model),
         cmocka_unit_test(delays_start_at_the_start_or_the_default),
+        cmocka_unit_test(counts_may_be_rounded_quotients),
         cmocka_unit_test(each_mode_is_sampled_exactly),
         cmocka_unit_test(nothing_lies_between_whole_numbers),
         cmocka_unit_test(bounds_from_must_do_not_hide_a_target),
