@@ -37,7 +37,7 @@ void incumbent_tidy(Arena *arena, Incumbent *incumbent, const System *system)
         point[j] = fabs(near - value) <= 1e-11 ? near + 0.0 : value;
     }
     double cost = point_check(system, point, 1e-12);
-    if (cost <= incumbent->cost + 1e-10 * (1 + fabs(cost)))
+    if (cost <= incumbent->cost + 1e-10 * (1 + fabs(incumbent->cost)))
         *incumbent = (Incumbent){cost, point, incumbent->polished};
 }
 

@@ -153,10 +153,11 @@ static Solution conclude(const Quest *quest, TreeState state)
     if (state == TREE_OPEN)
         solution.stop = quest_stop(quest);
     else
-        solution.status = quest->unbounded        ? LP_UNBOUNDED
-                          : state == TREE_TROUBLE ? LP_FAILED
-                          : found                 ? LP_OPTIMAL
-                                                  : LP_INFEASIBLE;
+        solution.status = quest->unbounded           ? LP_UNBOUNDED
+                          : state == TREE_TROUBLE    ? LP_FAILED
+                          : found                    ? LP_OPTIMAL
+                          : quest->bound == INFINITY ? LP_INFEASIBLE
+                                                     : LP_FAILED;
     if (solution.status == LP_FAILED || solution.status == LP_UNBOUNDED)
         solution.bound = -INFINITY;
     else if (solution.status == LP_INFEASIBLE)
