@@ -94,6 +94,7 @@ bool pose_for_law(Query *query, const Setup *setup, Posing *posing)
     Horizon *horizon = controller_horizon(posing->controller, query->arena, &open);
     if (!horizon || !region_reads_parameters(posing, horizon))
         return false;
+    posing->horizon = horizon;
     posing->design = (Design){&horizon->system, .gap = problem->effort.gap, .watch = query->watch};
     const Mld *mld = horizon->stages[0]->mld;
     for (int j = 0; j < mld->blocks[BLOCK_X].count; j++)
@@ -143,23 +144,41 @@ static Situation situation_of(Arena *arena, const Posing *posing, const double *
     return situation;
 }
 
+static void hold_near(Horizon *horizon, int column, double value, double room)
+{
+    Interval *bounds = &horizon->system.columns.items[column].bounds;
+    *bounds = interval_meet(*bounds, (Interval){value - room, value + room});
+}
+
+static Horizon *loose_horizon(Arena *arena, const Posing *posing, const double *point)
+{
+    Horizon *horizon = COPY_ARRAY(arena, posing->horizon, 1);
+    COPY_VECTOR(arena, horizon->system.columns);
+    COPY_VECTOR(arena, horizon->system.links);
+    horizon_close_bands(horizon);
+    for (int j = 0; j < posing->law.parameters.count; j++) {
+        const Signal *signal = &posing->law.parameters.items[j];
+        hold_near(horizon, posing->design.parameters.items[j], point[j],
+                  signal->whole ? 0 : 20 * posing->law.tolerance * signal->unit);
+    }
+    return horizon;
+}
+
 static double plan_at(void *data, Inquiry inquiry, double *inputs)
 {
     const Posing *posing = data;
     Arena *arena = arena_child(posing->query->arena);
     Situation situation = situation_of(arena, posing, inquiry.point);
-    Horizon *horizon = controller_horizon(posing->controller, arena, &situation);
+    Horizon *horizon = inquiry.loosely ? loose_horizon(arena, posing, inquiry.point)
+                                       : controller_horizon(posing->controller, arena, &situation);
     Ints columns = posing->design.inputs;
     Solution solution = {.status = LP_FAILED};
     if (horizon) {
         for (int i = 0; inquiry.inputs && i < columns.count; i++) {
-            Interval *bounds = &horizon->system.columns.items[columns.items[i]].bounds;
-            double input = inquiry.inputs[i];
-            double room = posing->law.inputs.items[i].whole ? 0 : 1e-9 * fabs(input) + 1e-12;
-            *bounds = interval_meet(*bounds, (Interval){input - room, input + room});
+            const Signal *signal = &posing->law.inputs.items[i];
+            double room = (inquiry.loosely ? 1e-7 : 1e-9) * (fabs(inquiry.inputs[i]) + 1e-3);
+            hold_near(horizon, columns.items[i], inquiry.inputs[i], signal->whole ? 0 : room);
         }
-        if (inquiry.without_bands)
-            horizon_close_bands(horizon);
         solution =
             search(arena, &horizon->system,
                    (SearchOptions){.watch = posing->query->watch, .gap = 1e-7, .threads = 1});

@@ -9,9 +9,10 @@ typedef struct {
     Query *query;
     const Setup *setup;
     Controller *controller;
-    Law law;       /* with its signals */
-    Design design; /* with its system and columns */
-    double *start; /* the parameters as --x0 and the other options give them */
+    const Horizon *horizon; /* with the parameters left open */
+    Law law;                /* with its signals */
+    Design design;          /* with its system and columns */
+    double *start;          /* the parameters as --x0 and the other options give them */
 } Posing;
 
 /* False after errors, or when the watch has expired. */

@@ -47,15 +47,21 @@ static int add_gain(Assembly *assembly, const double *results)
     return law->gains.count / (law->inputs.count * width) - 1;
 }
 
-static int add_cost(Assembly *assembly, const double *matrix)
+static int add_cost(Assembly *assembly, const double *factors)
 {
     Law *law = assembly->law;
-    int size = law->parameters.count;
-    for (int i = law->quadratic ? 0 : size; i <= size; i++)
-        for (int j = law->quadratic ? i : 0; j <= size; j++)
+    int width = law->parameters.count + 1;
+    const double *triangle = factors + width;
+    for (int j = 0; j < width; j++) {
+        double entry = factors[j] / unit_at(assembly, j);
+        for (int i = 0; !law->quadratic && j == width - 1 && i < width; i++)
+            entry += triangle[i * width + j] * triangle[i * width + j];
+        PUSH(assembly->envelope->space.arena, law->costs, entry);
+    }
+    for (int i = 0; law->quadratic && i < width; i++)
+        for (int j = i; j < width; j++)
             PUSH(assembly->envelope->space.arena, law->costs,
-                 (i == j ? 1 : 2) * matrix[i * (size + 1) + j] / unit_at(assembly, i) /
-                     unit_at(assembly, j));
+                 triangle[i * width + j] / unit_at(assembly, j));
     return law->costs.count / law_cost_width(law) - 1;
 }
 
@@ -95,9 +101,9 @@ static Patches patches_of(Assembly *assembly, Ints claims)
     const Claim *all = assembly->envelope->claims.items;
     const double **costs = NEW_ARRAY(space.arena, const double *, claims.count);
     for (int i = 0; i < claims.count; i++)
-        costs[i] = all[claims.items[i]].piece.cost;
+        costs[i] = all[claims.items[i]].piece.factors;
     Groups groups =
-        groups_of(space.arena, costs, claims.count, 1, (space.size + 1) * (space.size + 1));
+        groups_of(space.arena, costs, claims.count, 1, (space.size + 2) * (space.size + 1));
     Patches patches = {0};
     for (int g = 0; g < groups.count; g++) {
         Polyhedra parts = {0};

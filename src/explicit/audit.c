@@ -35,16 +35,16 @@ static bool same_inputs(const Auditor *auditor)
     return true;
 }
 
-static double plan(Auditor *auditor, const double *inputs, bool without_bands)
+static double plan(Auditor *auditor, const double *inputs, bool loosely)
 {
-    return auditor->planner.plan(auditor->planner.data,
-                                 (Inquiry){auditor->audit.point, inputs, without_bands},
-                                 auditor->planned);
+    return auditor->planner.plan(
+        auditor->planner.data, (Inquiry){auditor->audit.point, inputs, loosely}, auditor->planned);
 }
 
 /* The law may beat a plan, since it takes a threshold as written wherever no real input can steer
- * clear of the band. Its cost must then be reached without bands. Next to a face the planner may
- * answer for the other side, so there the law need only reach its own cost. */
+ * clear of the band, and gives a flat region some thickness. Its cost must then be reached loosely.
+ * Next to a face the planner may answer for the other side, so there the law need only reach its
+ * own cost. */
 static bool holds_at(Auditor *auditor, Sample sample)
 {
     Audit *audit = &auditor->audit;

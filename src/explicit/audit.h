@@ -7,7 +7,8 @@
 typedef struct {
     const double *point;
     const double *inputs; /* the first ones, to be held; or NULL */
-    bool without_bands;
+    /* With no bands, and from any point within a few of the law's tolerances. */
+    bool loosely;
 } Inquiry;
 
 typedef struct {

@@ -11,14 +11,20 @@
 #include <string.h>
 
 #define LEAST_PIVOT 1e-11
+/* A diagonal entry is the square of how far its row is from those that are tight. */
+#define LEAST_DIAGONAL (LEAST_PIVOT * LEAST_PIVOT)
+#define MOST_RESIDUAL 1e-9 /* as a share of the terms of an equation */
+
+enum { PATHS = 4 };
 
 /* Row i is the basic variable of pair i, in terms of the other variable of each pair. After those
  * `pairs` entries come q and then d. */
 struct Complementarity {
     int parameters, variables, pairs, width;
     double *start, *cells;
-    bool *swapped; /* by pair: its z is the basic one */
-    int *filled;   /* scratch: where a pivot's row is not 0 */
+    bool *swapped;    /* by pair: its z is the basic one */
+    int *filled;      /* scratch: where a pivot's row is not 0 */
+    double *residual; /* scratch: a form */
     Basis basis;
 };
 
@@ -58,6 +64,7 @@ Complementarity *complementarity_new(Arena *arena, const Parametric *program)
     problem->cells = NEW_ARRAY(arena, double, (long)pairs * problem->width);
     problem->swapped = NEW_ARRAY(arena, bool, pairs);
     problem->filled = NEW_ARRAY(arena, int, problem->width);
+    problem->residual = NEW_ARRAY(arena, double, first);
     problem->basis.conditions.items = NEW_ARRAY(arena, double *, pairs);
     problem->basis.solution = NEW_ARRAY(arena, const double *, program->variables);
 
@@ -70,10 +77,6 @@ Complementarity *complementarity_new(Arena *arena, const Parametric *program)
         add_multiple(row + pairs, -scale, form, first);
         for (int i = 0; i < program->variables; i++)
             row_in(problem, problem->start, i)[program->variables + k] = -row[i];
-    }
-    for (int i = 0; i < pairs; i++) {
-        double spread = sqrt(1000.5 + 7 * i) * M_PI;
-        row_in(problem, problem->start, i)[problem->width - 1] = 1 + spread - floor(spread);
     }
     return problem;
 }
@@ -203,25 +206,69 @@ static Basis hopeless_basis(const Complementarity *problem, int row)
     return basis;
 }
 
-Basis complementarity_solve(Complementarity *problem, const double *point)
+/* Whether the basis solves the equations that it began from. Small pivots can spoil that. */
+static bool is_accurate(const Complementarity *problem)
+{
+    int count = problem->parameters + 1;
+    double *sum = problem->residual;
+    for (int i = 0; i < problem->pairs; i++) {
+        const double *row = row_in(problem, problem->start, i);
+        double size = 1 + largest_entry(row + problem->pairs, count);
+        for (int j = 0; j < count; j++)
+            sum[j] = row[problem->pairs + j] - (problem->swapped[i] ? 0 : q_of(problem, i)[j]);
+        for (int k = 0; k < problem->pairs; k++) {
+            if (row[k] == 0 || !problem->swapped[k])
+                continue;
+            size += fabs(row[k]) * largest_entry(q_of(problem, k), count);
+            for (int j = 0; j < count; j++)
+                sum[j] += row[k] * q_of(problem, k)[j];
+        }
+        if (!(largest_entry(sum, count) <= MOST_RESIDUAL * size))
+            return false;
+    }
+    return true;
+}
+
+static void restart(Complementarity *problem, int path)
 {
     memcpy(problem->cells, problem->start,
            (size_t)problem->pairs * (size_t)problem->width * sizeof *problem->cells);
     memset(problem->swapped, 0, (size_t)problem->pairs * sizeof *problem->swapped);
+    for (int i = 0; i < problem->pairs; i++) {
+        double spread = sqrt(1000.5 + 7 * i + 1001 * path) * M_PI;
+        q_of(problem, i)[problem->parameters + 1] = 1 + (1 + 9 * path) * (spread - floor(spread));
+    }
+}
+
+static Basis follow_path(Complementarity *problem, const double *point, double least_diagonal)
+{
     for (int turn = 0; turn < 100 + 20 * problem->pairs; turn++) {
         double t = 0;
         int row = critical_row(problem, point, &t);
         if (row < 0)
             return optimal_basis(problem);
-        if (row_in(problem, problem->cells, row)[row] > LEAST_PIVOT) {
-            pivot(problem, row, row);
-        } else {
-            int other = blocking_row(problem, row, point, t);
-            if (other < 0)
-                return hopeless_basis(problem, row);
+        double diagonal = row_in(problem, problem->cells, row)[row];
+        int other = diagonal > least_diagonal ? -1 : blocking_row(problem, row, point, t);
+        if (other >= 0)
             pivot_twice(problem, row, other);
-        }
+        else if (diagonal > least_diagonal)
+            pivot(problem, row, row);
+        else
+            return hopeless_basis(problem, row);
         problem->swapped[row] = !problem->swapped[row];
+    }
+    return (Basis){.status = BASIS_FAILED};
+}
+
+/* Where rows are nearly parallel, a tiny diagonal entry may be rounding or may be real, and one
+ * path may pass through bases that another avoids. */
+Basis complementarity_solve(Complementarity *problem, const double *point)
+{
+    for (int attempt = 0; attempt < 2 * PATHS; attempt++) {
+        restart(problem, attempt / 2);
+        Basis basis = follow_path(problem, point, attempt % 2 ? LEAST_DIAGONAL : LEAST_PIVOT);
+        if (basis.status != BASIS_FAILED && is_accurate(problem))
+            return basis;
     }
     return (Basis){.status = BASIS_FAILED};
 }

@@ -37,7 +37,8 @@ typedef struct {
 } Basis;
 
 Complementarity *complementarity_new(Arena *arena, const Parametric *program);
-/* Ties are broken the same way at each point, so the regions of the bases do not overlap. */
+/* Ties are broken the same way at each point, so the regions of the bases do not overlap, unless
+ * rounding forces another way. */
 Basis complementarity_solve(Complementarity *problem, const double *point);
 
 #endif

@@ -33,10 +33,30 @@ static double *negative_form(Space space, const double *matrix)
     return form;
 }
 
-static bool never_cheaper(Space space, double gap, const double *dear, const double *cheap,
+/* The most that a cost's terms of second order add up to in a piece, whatever their signs. */
+static double curved_terms(const double *matrix, const Piece *piece, int size)
+{
+    double sum = 0;
+    for (int i = 0; i < size; i++)
+        for (int j = 0; j < size; j++)
+            sum += fabs(matrix[i * (size + 1) + j]) * interval_size(piece->region.box[i]) *
+                   interval_size(piece->region.box[j]);
+    return sum;
+}
+
+/* Costs that are too steep to be compared here are left for the law to compare. */
+static double doubt_of(const Piece *a, const Piece *b, int size)
+{
+    double doubt = 4e-13 * (curved_terms(a->cost, a, size) + curved_terms(b->cost, b, size));
+    double cost = fabs(quadratic_at(a->cost, a->region.centre, size));
+    return doubt > 1e-8 * (1 + cost) ? doubt : 0;
+}
+
+static bool never_cheaper(Space space, double gap, const Piece *dear, const Piece *cheap,
                           Polyhedron *common)
 {
-    const double *margin = margin_of(space, gap, dear, cheap, common->centre);
+    double *margin = margin_of(space, gap, dear->cost, cheap->cost, common->centre);
+    margin[(space.size + 1) * (space.size + 1) - 1] -= doubt_of(dear, cheap, space.size);
     if (quadratic_at(margin, common->centre, space.size) < 0)
         return false;
     if (quadratic_curvature(margin, space.size) == 0) {
@@ -50,13 +70,15 @@ static bool never_cheaper(Space space, double gap, const double *dear, const dou
 static Contest contest_of(Space space, double gap, const Piece *new, const Piece *old,
                           Polyhedron *common)
 {
-    if (never_cheaper(space, gap, new->cost, old->cost, common))
+    if (never_cheaper(space, gap, new, old, common))
         return (Contest){.verdict = OLD_WINS};
-    if (never_cheaper(space, gap, old->cost, new->cost, common))
+    if (never_cheaper(space, gap, old, new, common))
         return (Contest){.verdict = NEW_WINS};
     const double *gain = margin_of(space, 0, old->cost, new->cost, common->centre);
     const Face *cheaper = face_of_form(space, negative_form(space, gain), LEAN_NONE);
-    if (quadratic_curvature(gain, space.size) > NOISE * quadratic_curvature(old->cost, space.size))
+    if (quadratic_curvature(gain, space.size) >
+            NOISE * quadratic_curvature(old->cost, space.size) ||
+        doubt_of(new, old, space.size) > 0)
         return (Contest){.verdict = CONTESTED};
     if (!cheaper)
         return (Contest){.verdict = quadratic_at(gain, common->centre, space.size) > 0 ? NEW_WINS
@@ -84,7 +106,8 @@ static void settle(Envelope *envelope, Claim *claim, Polyhedra parts)
         moved.piece =
             (Piece){polyhedron_copy(space, &claim->piece.region),
                     COPY_ARRAY(space.arena, claim->piece.results, envelope->results * width),
-                    COPY_ARRAY(space.arena, claim->piece.cost, width * width)};
+                    COPY_ARRAY(space.arena, claim->piece.cost, width * width),
+                    COPY_ARRAY(space.arena, claim->piece.factors, (width + 1) * width)};
         for (int i = 0; i < parts.count; i++)
             PUSH(space.arena, moved.parts, polyhedron_copy(space, &parts.items[i]));
     }
@@ -204,7 +227,7 @@ bool envelope_dominates(const Envelope *envelope, const Piece *piece)
         for (int k = 0; may_meet(claim, piece, space.size) && k < claim->parts.count; k++) {
             Polyhedron common;
             if (polyhedra_overlap(space, &piece->region, &claim->parts.items[k], &common) &&
-                never_cheaper(space, envelope->gap, piece->cost, claim->piece.cost, &common))
+                never_cheaper(space, envelope->gap, piece, &claim->piece, &common))
                 polyhedra_subtract(space, &challenge.left, &claim->parts.items[k]);
         }
     }

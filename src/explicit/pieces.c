@@ -6,6 +6,8 @@
 
 #include <stdint.h>
 
+#include "law/law.h"
+
 /* At points that rounding makes useless, before a part is given up. */
 enum { MOST_ATTEMPTS = 12, MOST_TURNS_A_PIECE = 20000 };
 
@@ -53,23 +55,52 @@ static void substitute(const Parametric *program, const Basis *basis, const doub
             add_multiple(to, form[width + i], basis->solution[i], width);
 }
 
-static const double *cost_of(Arena *arena, const Parametric *program, const Basis *basis)
+/* Turns a form into the rows of a triangle by plane rotations, which keep the sum of squares. */
+static void absorb_square(double *triangle, double *form, int width)
 {
-    int size = program->parameters;
+    for (int i = 0; i < width; i++) {
+        double *row = triangle + (ptrdiff_t)i * width;
+        if (form[i] == 0)
+            continue;
+        double length = hypot(row[i], form[i]);
+        double cosine = row[i] / length;
+        double sine = form[i] / length;
+        for (int j = i; j < width; j++) {
+            double old[] = {row[j], form[j]};
+            row[j] *= cosine;
+            form[j] *= cosine;
+            add_multiple(row + j, sine, old + 1, 1);
+            add_multiple(form + j, -sine, old, 1);
+        }
+    }
+}
+
+static const double *factors_of(Arena *arena, const Parametric *program, const Basis *basis)
+{
+    int width = program->parameters + 1;
+    double *factors = NEW_ARRAY(arena, double, (width + 1L) * width);
+    substitute(program, basis, program->linear, factors);
+    for (int k = 0; k < program->squares.count; k++) {
+        double square[MOST_PARAMETERS + 1] = {0};
+        substitute(program, basis, program->squares.items[k], square);
+        for (int j = 0; j < width; j++)
+            square[j] *= sqrt(program->weights.items[k]);
+        absorb_square(factors + width, square, width);
+    }
+    return factors;
+}
+
+static const double *cost_of(Arena *arena, const double *factors, int size)
+{
     int width = size + 1;
     double *cost = NEW_ARRAY(arena, double, (long)width *width);
-    double *forms = NEW_ARRAY(arena, double, (program->squares.count + 1L) * width);
-    substitute(program, basis, program->linear, forms);
     for (int i = 0; i < width; i++) {
-        cost[i * width + size] += forms[i] / 2;
-        cost[size * width + i] += forms[i] / 2;
-    }
-    for (int k = 0; k < program->squares.count; k++) {
-        double *square = forms + (k + 1L) * width;
-        substitute(program, basis, program->squares.items[k], square);
-        for (int i = 0; i < width; i++)
-            for (int j = 0; j < width; j++)
-                cost[i * width + j] += program->weights.items[k] * (square[i] * square[j]);
+        cost[i * width + size] += factors[i] / 2;
+        cost[size * width + i] += factors[i] / 2;
+        const double *row = factors + (i + 1L) * width;
+        for (int j = i; j < width; j++)
+            for (int k = i; k < width; k++)
+                cost[j * width + k] += row[j] * row[k];
     }
     return cost;
 }
@@ -93,9 +124,10 @@ static bool add_piece(Cover *cover, Space scratch, const Basis *basis, const dou
     double *results = NEW_ARRAY(arena, double, sequence->results.count *width);
     for (int i = 0; i < sequence->results.count; i++)
         substitute(&sequence->program, basis, sequence->results.items[i], results + i * width);
+    const double *factors = factors_of(arena, &sequence->program, basis);
     PUSH(arena, cover->pieces,
          ((Piece){polyhedron_copy(cover->space, &region), results,
-                  cost_of(arena, &sequence->program, basis)}));
+                  cost_of(arena, factors, scratch.size), factors}));
     return true;
 }
 

@@ -10,6 +10,9 @@ typedef struct {
     const double *results; /* a form for each */
     /* A symmetric matrix C, for the cost [p; 1]' C [p; 1]. */
     const double *cost;
+    /* The same as a form, and then the rows of an upper triangular R, for form + |R [p; 1]|^2. In
+     * a thin region the input is steep, and C loses twice as many digits as this does. */
+    const double *factors;
 } Piece;
 
 typedef VECTOR(Piece) PieceList;

@@ -64,7 +64,7 @@ const Law *law_copy(Arena *arena, const Law *law)
 int law_cost_width(const Law *law)
 {
     int width = law->parameters.count + 1;
-    return law->quadratic ? width * (width + 1) / 2 : width;
+    return width + (law->quadratic ? width * (width + 1) / 2 : 0);
 }
 
 static double within(const Signal *signal, double value)
@@ -90,12 +90,13 @@ static double cost_at(const Law *law, int label, const double *point)
 {
     int size = law->parameters.count;
     const double *row = law->costs.items + (long)label * law_cost_width(law);
-    if (!law->quadratic)
-        return value_of(law, row, point, 0);
-    double sum = 0;
-    for (int i = 0; i < size; row += size + 1 - i++)
-        sum += within(&law->parameters.items[i], point[i]) * value_of(law, row, point, i);
-    return sum + *row;
+    double sum = value_of(law, row, point, 0);
+    row += size + 1;
+    for (int i = 0; law->quadratic && i <= size; row += size + 1 - i++) {
+        double term = value_of(law, row, point, i);
+        sum += term * term;
+    }
+    return sum;
 }
 
 static double region_cost(const Law *law, int region, const double *point);

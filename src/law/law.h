@@ -54,7 +54,8 @@ typedef struct Law {
     Doubles gains; /* a form for each input */
 
     Lookup by_cost; /* its labels are costs */
-    /* Forms; or if quadratic, upper triangles of C by rows, for the cost [p; 1]' C [p; 1]. */
+    /* Forms. If quadratic, each is followed by an upper triangle R, by rows, and |R [p; 1]|^2 is
+     * added. */
     Doubles costs;
 } Law;
 

@@ -80,16 +80,17 @@ static const char VALUE[] = "\nstatic inline ` @value~(const ` *form, const ` *p
                             "    return sum;\n"
                             "}\n";
 
-static const char COST[] = "\nstatic inline ` @price_cost~(long label, const ` *p)\n"
-                           "{\n"
-                           "    const ` *row = @costs~ + label * $COST_WIDTH;\n"
-                           "    ` sum = 0;\n"
-                           "    if ($COST_WIDTH == $NP + 1)\n"
-                           "        return @value~(row, p, $NP);\n"
-                           "    for (int i = 0; i < $NP; row += $NP + 1 - i, i++)\n"
-                           "        sum += p[i] * @value~(row, p + i, $NP - i);\n"
-                           "    return sum + *row;\n"
-                           "}\n";
+static const char COST[] =
+    "\nstatic inline ` @price_cost~(long label, const ` *p)\n"
+    "{\n"
+    "    const ` *row = @costs~ + label * $COST_WIDTH;\n"
+    "    ` sum = @value~(row, p, $NP);\n"
+    "    for (int i = 0, at = $NP + 1; at < $COST_WIDTH; at += $NP + 1 - i, i++) {\n"
+    "        ` term = @value~(row + at, p + i, $NP - i);\n"
+    "        sum += term * term;\n"
+    "    }\n"
+    "    return sum;\n"
+    "}\n";
 
 static const char FIND[] =
     "\n/* The candidate that p misses by least, if that is at most the limit; else -1. */\n"

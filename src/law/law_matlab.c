@@ -64,14 +64,15 @@ static const char FIND[] =
     "end\n"
     "end\n";
 
-static const char QUADRATIC[] = "cost = 0;\n"
-                                "k = 0;\n"
-                                "for i = 1:numel(q)\n"
-                                "    for j = i:numel(q)\n"
-                                "        k = k + 1;\n"
-                                "        cost = cost + costs(label + 1, k) * q(i) * q(j);\n"
-                                "    end\n"
-                                "end\n";
+static const char SQUARES[] = "k = numel(q);\n"
+                              "for i = 1:numel(q)\n"
+                              "    term = 0;\n"
+                              "    for j = i:numel(q)\n"
+                              "        k = k + 1;\n"
+                              "        term = term + costs(label + 1, k) * q(j);\n"
+                              "    end\n"
+                              "    cost = cost + term * term;\n"
+                              "end\n";
 
 static void put_table(Buffer *out, const char *name, Doubles table, int width)
 {
@@ -151,6 +152,7 @@ void put_law_matlab(Buffer *out, const Law *law, const char *name)
     put_find(out, law, &law->by_cost, "cost");
     put_text(out, "\nfunction cost = price_cost(label, q, ~)\n");
     put_table(out, "costs", law->costs, law_cost_width(law));
-    put_text(out, law->quadratic ? QUADRATIC : "cost = costs(label + 1, :) * q;\n");
+    put_text(out, "cost = costs(label + 1, 1:numel(q)) * q;\n");
+    put_text(out, law->quadratic ? SQUARES : "");
     put_text(out, "end\n");
 }
