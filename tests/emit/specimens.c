@@ -28,6 +28,8 @@ static void read_parameters(Specimen *specimen, const char *path, Options *optio
 {
     Arena *arena = test_arena();
     json_t *document = document_keep(arena, json_load_file(path, 0, NULL));
+    if (json_object_get(document, "input"))
+        return;
     const char *name = NULL;
     json_t *value = NULL;
     json_object_foreach(document, name, value)
@@ -111,7 +113,7 @@ const double *start_values(const Model *model)
     return values;
 }
 
-static double random_value(const Variable *variable, unsigned short seed[3])
+static double random_value(const Variable *variable, bool often_zero, unsigned short seed[3])
 {
     if (variable->type != TYPE_REAL) {
         int highest = variable->type == TYPE_BOOL ? 1 : 2;
@@ -120,11 +122,15 @@ static double random_value(const Variable *variable, unsigned short seed[3])
     double min = variable->bounds.min.value, max = variable->bounds.max.value;
     min = isfinite(min) ? min : fmin(max, 0) - REACH;
     max = isfinite(max) ? max : fmax(min, 0) + REACH;
+    if (often_zero && min <= 0 && max >= 0 && erand48(seed) < 0.3)
+        return 0;
     double value = min + (max - min) * (1.04 * erand48(seed) - 0.02);
     return variable->whole && erand48(seed) < 0.95 ? round(value) : value;
 }
 
-Step random_step(const Specimen *specimen, const double *state, unsigned short seed[3])
+/* Each state and input of `near` is drawn anew with its chance. */
+static Step draw_step(const Specimen *specimen, const double *near, double state_chance,
+                      double input_chance, unsigned short seed[3])
 {
     const Model *model = specimen->compiled.model;
     Step step = {.values = NEW_ARRAY(test_arena(), double, model->variables.count),
@@ -132,10 +138,11 @@ Step random_step(const Specimen *specimen, const double *state, unsigned short s
     for (int tries = 0; tries < 100; tries++) {
         for (int id = 0; id < model->variables.count; id++) {
             const Variable *variable = &model->variables.items[id];
-            if (variable->kind == KIND_STATE && state)
-                step.values[id] = state[id];
-            else if (variable->kind == KIND_STATE || variable->kind == KIND_INPUT)
-                step.values[id] = random_value(variable, seed);
+            double chance = variable->kind == KIND_STATE ? state_chance : input_chance;
+            if (variable->kind == KIND_STATE || variable->kind == KIND_INPUT)
+                step.values[id] = chance == 1 || (chance > 0 && erand48(seed) < chance)
+                                      ? random_value(variable, chance < 1, seed)
+                                      : near[id];
         }
         step.faults = evaluator_step(specimen->evaluator, step.values, step.next);
         if (step.faults.in_band < 0)
@@ -145,9 +152,39 @@ Step random_step(const Specimen *specimen, const double *state, unsigned short s
     return step;
 }
 
+Step random_step(const Specimen *specimen, const double *state, unsigned short seed[3])
+{
+    return draw_step(specimen, state, state ? 0 : 1, 1, seed);
+}
+
 bool step_is_admitted(Step step)
 {
     return step.faults.violated < 0 && step.faults.out_of_range < 0;
+}
+
+static int count_faults(const Specimen *specimen, Step step)
+{
+    const Model *model = specimen->compiled.model;
+    int faults = 0;
+    for (int i = 0; i < model->items.count; i++)
+        faults += model->items.items[i].kind == ITEM_MUST &&
+                  evaluator_item(specimen->evaluator, &model->items.items[i], step.values) != 1;
+    for (int id = 0; id < model->variables.count; id++)
+        faults += evaluator_out_of_range(model, id, step.values[id]);
+    return faults;
+}
+
+Step mended_step(const Specimen *specimen, const double *state, unsigned short seed[3])
+{
+    Step best = random_step(specimen, state, seed);
+    int fewest = count_faults(specimen, best);
+    for (int tries = 0; tries < 1000 && !step_is_admitted(best); tries++) {
+        Step step = draw_step(specimen, best.values, state ? 0 : 0.05, 0.15, seed);
+        int faults = count_faults(specimen, step);
+        best = faults <= fewest ? step : best;
+        fewest = faults <= fewest ? faults : fewest;
+    }
+    return best;
 }
 
 void put_block(Buffer *out, const Mld *mld, BlockName block, const double *values)
@@ -165,7 +202,8 @@ void write_steps(const Specimen *specimen, const char *path, int count)
     Buffer text = {.arena = test_arena()};
     int admitted = 0;
     for (int i = 0; i < count; i++) {
-        Step step = random_step(specimen, NULL, seed);
+        Step step = admitted < i / 4 ? mended_step(specimen, NULL, seed)
+                                     : random_step(specimen, NULL, seed);
         admitted += step_is_admitted(step);
         put_block(&text, mld, BLOCK_X, step.values);
         put_block(&text, mld, BLOCK_U, step.values);

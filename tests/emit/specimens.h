@@ -5,7 +5,8 @@
 #include "eval/evaluator.h"
 #include "support.h"
 
-/* A model of examples/ or of tests/emit/models. NAME.json beside it holds its parameters. */
+/* A model of examples/ or of tests/emit/models. NAME.json beside it holds its parameters, unless
+ * that is a problem file. */
 typedef struct {
     const char *path;
     const char *symbolic; /* the quoted path, for a command line */
@@ -32,6 +33,9 @@ typedef struct {
 /* From a random state, or from `state`, under a random input; now and then out of bounds. It is
  * never inside a threshold's band. */
 Step random_step(const Specimen *specimen, const double *state, unsigned short seed[3]);
+/* The same, changed a little at a time towards one that is admitted. Where a model has many MUST
+ * items, chance alone finds none. */
+Step mended_step(const Specimen *specimen, const double *state, unsigned short seed[3]);
 bool step_is_admitted(Step step);
 /* One vector of the MLD, each number followed by a space. */
 void put_block(Buffer *out, const Mld *mld, BlockName block, const double *values);

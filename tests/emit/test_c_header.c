@@ -76,7 +76,8 @@ static int write_inputs(const Specimen *specimen)
     unsigned short seed[3] = {4, 5, 6};
     int steps = 0;
     for (int tries = 0; tries < 400 && steps < 60; tries++) {
-        Step step = random_step(specimen, state, seed);
+        Step step =
+            (tries > 100 && tries % 10 == 0 ? mended_step : random_step)(specimen, state, seed);
         if (!step_is_admitted(step))
             continue;
         for (int i = 0; i < inputs.count; i++) {
