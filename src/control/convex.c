@@ -5,6 +5,9 @@
 
 #include "model/sum.h"
 
+/* Each further abs in a sum doubles its comparisons. */
+enum { MOST_COMPARISONS = 1024 };
+
 typedef struct {
     Arena *arena;
     Model *model;
@@ -147,4 +150,54 @@ Pieces convex_pieces(Model *model, const Expr *cost, const Statement *statement,
     }
     splitter.pieces.linear = (Affine){linear.items, linear.count, cost->constant.value};
     return splitter.pieces;
+}
+
+/* The place of an operand of the sum that is convex there, or -1. */
+static int convex_place(const Expr *sum)
+{
+    for (int i = 0; i < sum->count; i++)
+        if (sum->coefs[i].value != 0 && is_convex(sum->operands[i], sum->coefs[i].value))
+            return i;
+    return -1;
+}
+
+/* The sum with one of the cases of its operand at `place` in that operand's stead. */
+static const Expr *sum_in_case(Sum *scratch, const Expr *sum, int place, int which)
+{
+    const Expr *term = sum->operands[place];
+    bool is_abs = term->kind == EXPR_ABS;
+    sum_add(scratch, sum->constant, NULL);
+    for (int i = 0; i < sum->count; i++)
+        if (i != place)
+            sum_add(scratch, sum->coefs[i], sum->operands[i]);
+    sum_add(scratch, coef_number((is_abs && which ? -1 : 1) * sum->coefs[place].value),
+            term->operands[is_abs ? 0 : which]);
+    return sum_finish(scratch);
+}
+
+Exprs convex_comparisons(ExprPool *pool, const Expr *condition)
+{
+    Exprs whole = {0};
+    PUSH(pool->arena, whole, condition);
+    if (condition->kind != EXPR_COMPARE ||
+        (condition->relation != RELATION_LE && condition->relation != RELATION_LT) ||
+        convex_place(condition->operands[0]) < 0)
+        return whole;
+    Sum scratch = {.pool = pool};
+    Exprs open = {0};
+    Exprs parts = {0};
+    PUSH(pool->arena, open, condition->operands[0]);
+    while (open.count > 0 && open.count + parts.count <= MOST_COMPARISONS) {
+        const Expr *sum = open.items[--open.count];
+        int place = convex_place(sum);
+        if (place < 0) {
+            PUSH(pool->arena, parts,
+                 expr_compare(pool, sum, condition->relation, condition->constant));
+            continue;
+        }
+        const Expr *term = sum->operands[place];
+        for (int i = 0; i < (term->kind == EXPR_ABS ? 2 : term->count); i++)
+            PUSH(pool->arena, open, sum_in_case(&scratch, sum, place, i));
+    }
+    return open.count > 0 ? whole : parts;
 }

@@ -1,4 +1,4 @@
-/* A cost expression, taken apart into pieces that a system can hold without binaries. */
+/* Costs and conditions, taken apart into pieces that a system can hold without binaries. */
 #ifndef MLDC_CONTROL_CONVEX_H
 #define MLDC_CONTROL_CONVEX_H
 
@@ -27,5 +27,9 @@ typedef struct {
 /* What is not convex becomes a new auxiliary of the model, defined under `statement`, and is left
  * to the unrolling. The names of the pieces begin with `name`. */
 Pieces convex_pieces(Model *model, const Expr *cost, const Statement *statement, const char *name);
+
+/* Comparisons that all hold exactly when `condition` does: abs(x) <= 1 is x <= 1 and -x <= 1, which
+ * take neither a binary nor bounds. The condition itself if it is of another kind, or too many. */
+Exprs convex_comparisons(ExprPool *pool, const Expr *condition);
 
 #endif

@@ -15,8 +15,12 @@ static void add_musts(Model *model, Extra *condition, const Expr *expr)
         return;
     }
     Item must = {.kind = ITEM_MUST, .target = -1, .value = expr, .statement = condition->statement};
-    model_add_item(model, must);
     PUSH(model->arena, condition->musts, must);
+    Exprs parts = convex_comparisons(model->pool, expr);
+    for (int i = 0; i < parts.count; i++) {
+        must.value = parts.items[i];
+        model_add_item(model, must);
+    }
 }
 
 static bool add_extra(Dynamics *dynamics, Model *model, ExtraName name, const Source *source)

@@ -97,7 +97,7 @@ static Affine place_sum(const Horizon *horizon, Affine sum, const int *maxima, i
     return affine_of_terms(terms, constant);
 }
 
-static void price_pieces(Horizon *horizon, const Pieces *pieces, int step)
+void price_pieces(Horizon *horizon, const Pieces *pieces, int step)
 {
     System *system = &horizon->system;
     int *maxima = NEW_ARRAY(system->arena, int, pieces->maxima.count);

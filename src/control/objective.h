@@ -13,6 +13,8 @@ typedef struct {
 
 /* Charges for the variables of one step of the horizon, or at its end for the last states. */
 void objective_price(const Objective *objective, Horizon *horizon, int step);
+/* The same for a cost expression. */
+void price_pieces(Horizon *horizon, const Pieces *pieces, int step);
 
 /* Of a step from `values` to the states `next`, after a step with the inputs `before`. It leaves
  * out the terminal cost. */

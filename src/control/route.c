@@ -8,11 +8,13 @@
 
 #include <limits.h>
 
+#include "control/distance.h"
 #include "control/impasse.h"
+#include "control/objective.h"
 #include "control/replay.h"
 
 /* Effort is counted in nodes. To set up a step counts as one. */
-enum { FIRST_EFFORT = 400, GROWTH = 4, PROBES_A_ROUND = 4 };
+enum { FIRST_EFFORT = 400, GROWTH = 4, PROBES_A_ROUND = 4, NODES_TO_DIVE_A_STEP = 4 };
 
 typedef struct {
     Arena *arena;
@@ -20,7 +22,8 @@ typedef struct {
     Watch *watch;
     const Dynamics **stages;
     Experience *experience;
-    Ending *known; /* by length: ENDING_NODES while it may be worth another try */
+    Ending *known;   /* by length: ENDING_NODES while it may be worth another try */
+    Pieces distance; /* from the target; a probe pays it at each step, and so gets there early */
     long spent;
     Arena *best; /* holds the trajectory */
     Route route;
@@ -29,34 +32,6 @@ typedef struct {
 static const Extra *extra_of(const Finder *finder, ExtraName name)
 {
     return &finder->goal->dynamics->extras[name];
-}
-
-/* Charges each step for how far its states miss the target's plain comparisons, which leads the
- * search to the target and to get there early. */
-static void guide(const Finder *finder, Horizon *horizon, int step)
-{
-    const Dynamics *dynamics = finder->goal->dynamics;
-    for (int i = 0; i < dynamics->step->links.count; i++) {
-        const Link *link = &dynamics->step->links.items[i];
-        const LpRow *side = &link->sides[0];
-        if (link->target >= 0 || !(dynamics->parts[i] & 1 << EXTRA_TARGET))
-            continue;
-        LpTerm *terms = COPY_ARRAY(horizon->system.arena, side->terms, side->count);
-        double span = 0;
-        bool available = true;
-        for (int k = 0; k < side->count; k++) {
-            Interval bounds = dynamics->step->columns.items[terms[k].column].bounds;
-            span += fabs(terms[k].value) *
-                    (isfinite(bounds.max - bounds.min) ? bounds.max - bounds.min : 1);
-            available = available && terms[k].column < dynamics->mld->blocks[BLOCK_X].count;
-            terms[k].column += horizon->first_column[step];
-        }
-        Affine value = {terms, side->count, 0};
-        if (available && span > 0 && isfinite(side->min))
-            horizon_price(horizon, link->name, value, step, (Price){side->min, 1 / span, 0, -1, 0});
-        if (available && span > 0 && isfinite(side->max))
-            horizon_price(horizon, link->name, value, step, (Price){side->max, 0, 1 / span, -1, 0});
-    }
 }
 
 /* A condition that reads inputs needs its step to be taken, but where that step leads does not
@@ -81,14 +56,15 @@ static Horizon *pose(const Finder *finder, Arena *arena, int target, bool guided
         horizon_add_step(horizon, step,
                          parts | (step == 0) << EXTRA_FROM | (step == target) << EXTRA_TARGET);
         if (guided && step > 0 && step < target)
-            guide(finder, horizon, step);
+            price_pieces(horizon, &finder->distance, step);
     }
     horizon_open_bands(horizon);
     return horizon;
 }
 
-/* `effort` is 0 for no limit. */
-static Solution find_point(Finder *finder, Arena *arena, const Horizon *horizon, long effort)
+/* `effort` is 0 for no limit. A gap of 1 takes any point too, but lets the cost lead to it. */
+static Solution find_point(Finder *finder, Arena *arena, const Horizon *horizon, long effort,
+                           bool guided)
 {
     const Goal *goal = finder->goal;
     Route *route = &finder->route;
@@ -96,8 +72,9 @@ static Solution find_point(Finder *finder, Arena *arena, const Horizon *horizon,
     if (!horizon || left <= 0)
         return (Solution){.status = LP_STOPPED, .stop = horizon ? STOP_NODES : STOP_WATCH};
     effort = effort > 0 && effort < left ? effort : goal->nodes > 0 ? left : 0;
-    SearchOptions options = {finder->watch, .first_point = true, .nodes = effort,
-                             .threads = goal->threads, .experience = finder->experience};
+    SearchOptions options = {
+        finder->watch,   .first_point = !guided,   .gap = guided ? 1 : 0,
+        .nodes = effort, .threads = goal->threads, .experience = finder->experience};
     Solution solution = search(arena, &horizon->system, options);
     route->nodes += solution.nodes;
     finder->spent += solution.nodes + horizon->steps + 1;
@@ -140,13 +117,13 @@ static Ending search_length(Finder *finder, Arena *arena, int length, long effor
     Horizon *horizon = pose(finder, arena, length, probe);
     bool through_band = false;
     if (horizon && !probe && route->step_through_band < 0 && horizon_close_bands(horizon)) {
-        Solution relaxed = find_point(finder, arena, horizon, effort);
+        Solution relaxed = find_point(finder, arena, horizon, effort, false);
         if (relaxed.status == LP_INFEASIBLE || relaxed.status == LP_STOPPED)
             return ending_of(relaxed);
         through_band = relaxed.point;
         horizon = pose(finder, arena, length, false);
     }
-    Solution solution = find_point(finder, arena, horizon, effort);
+    Solution solution = find_point(finder, arena, horizon, effort, probe);
     if (through_band && solution.status == LP_INFEASIBLE)
         route->step_through_band = length;
     if (!solution.point || !horizon)
@@ -165,6 +142,7 @@ static Ending try_length(Finder *finder, int length, long effort, bool probe)
                     route->steps, route->bound, route->steps - route->bound);
     if (watch_expired(finder->watch))
         return ENDING_WATCH;
+    effort += probe ? (long)NODES_TO_DIVE_A_STEP * length : 0;
     Arena *scratch = arena_child(finder->arena);
     Ending ending = search_length(finder, scratch, length, effort, probe);
     arena_free(scratch);
@@ -234,7 +212,8 @@ static Ending find_route(Finder *finder)
     Route *route = &finder->route;
     Arena *scratch = arena_child(finder->arena);
     route->has_no_start =
-        find_point(finder, scratch, pose(finder, scratch, -1, false), 0).status == LP_INFEASIBLE;
+        find_point(finder, scratch, pose(finder, scratch, -1, false), 0, false).status ==
+        LP_INFEASIBLE;
     arena_free(scratch);
     if (route->has_no_start)
         route->bound = ceiling_of(finder);
@@ -258,6 +237,7 @@ Route route_of(Arena *arena, const Goal *goal, Watch *watch)
                      NEW_ARRAY(arena, const Dynamics *, goal->horizon + 2),
                      experience_new(arena),
                      NEW_ARRAY(arena, Ending, goal->horizon + 2),
+                     distance_to(goal->dynamics->model, goal->dynamics->extras[EXTRA_TARGET].expr),
                      .route = {.steps = -1, .step_through_band = -1}};
     for (int step = 0; step <= goal->horizon + 1; step++) {
         finder.stages[step] = goal->dynamics;

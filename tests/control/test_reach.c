@@ -1,5 +1,8 @@
 /* `mldc reach`: shortest traces, proofs that there is none, and where a trace may start. */
 #include "control/answers.h"
+#include "control/distance.h"
+#include "elaborate/elaborate.h"
+#include "eval/evaluator.h"
 
 static void write_tank(const char *attributes)
 {
@@ -35,6 +38,44 @@ static void finds_a_shortest_trace(void **state)
     assert_int_equal(steps_to("--to wet"), 4);
     assert_int_equal(steps_to("--to 'litres >= 490'"), 6);
     assert_int_equal(steps_to("--to 'abs(h - 5) <= 0.1 | (wet & h <= 2.6)'"), 4);
+}
+
+/* Of the dry tank at a level. These conditions need no maxima. */
+static double distance_at(const char *condition, double level)
+{
+    const Model *model =
+        compile_text(test_arena(), read_file("tank.hys"), (Options){.constants = CONSTANTS_DIRECT})
+            .model;
+    Pieces pieces = distance_to(model, model_condition(model, "--to", condition));
+    double *values = NEW_ARRAY(test_arena(), double, 2 * model->variables.count);
+    values[0] = level;
+    evaluator_step(evaluator_new(test_arena(), model), values, values + model->variables.count);
+    assert_int_equal(pieces.maxima.count, 0);
+    double distance = affine_value(pieces.linear, values);
+    for (int i = 0; i < pieces.charges.count; i++)
+        distance += price_at(pieces.charges.items[i].price,
+                             affine_value(pieces.charges.items[i].value, values));
+    return distance;
+}
+
+static void the_way_to_a_target_leads_through_its_names(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *condition;
+        double level, distance;
+    } cases[] = {{"h >= 3", 1, 0.2},        {"h >= 3", 4, 0},
+                 {"high", 1, 0.2},          {"~high", 4, 0.1},
+                 {"litres >= 500", 1, 0.4}, {"h == 2", 5, 0.3},
+                 {"h != 2", 5, 0},          {"abs(h - 5) <= 1", 1, 0.4},
+                 {"abs(h - 5) >= 1", 5, 0}, {"high & h >= 5", 1, 0.6},
+                 {"high | h >= 5", 1, 0.3}, {"h <= 5 -> high", 1, 0.3}};
+    write_tank("");
+    for (int i = 0; i < COUNT_OF(cases); i++)
+        if (fabs(distance_at(cases[i].condition, cases[i].level) - cases[i].distance) > 1e-12)
+            fail_msg("%s at %g", cases[i].condition, cases[i].level);
+    assert_true(distance_at("wet", 1) > distance_at("wet", 2));
+    assert_true(distance_at("wet", 5) >= 1);
 }
 
 static void proves_that_there_is_none(void **state)
@@ -119,6 +160,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(finds_a_shortest_trace),
+        cmocka_unit_test(the_way_to_a_target_leads_through_its_names),
         cmocka_unit_test(proves_that_there_is_none),
         cmocka_unit_test(the_target_may_be_a_dead_end),
         cmocka_unit_test(conditions_may_read_inputs),
