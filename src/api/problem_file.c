@@ -10,6 +10,7 @@ typedef struct {
     mldc_model *model;
     Arena *arena;
     const char *path;
+    const char *member;
     mldc_setting current;
     FileSettings settings;
 } Reader;
@@ -22,7 +23,7 @@ static bool takes(const Reader *reader, const char *form)
 static void complain(const Reader *reader, const char *fault)
 {
     report_error(reader->model->diagnostics, NO_SPAN, "%s: '%s' cannot be read: %s", reader->path,
-                 reader->current.option->name, fault);
+                 reader->member, fault);
 }
 
 static void add(Reader *reader, const char *value)
@@ -147,6 +148,7 @@ static void report_unknown(const Reader *reader, const char *command, const char
 
 static void read_member(Reader *reader, const char *command, const char *name, json_t *value)
 {
+    reader->member = name;
     reader->current = setting_named(command, name);
     if (!reader->current.option)
         report_unknown(reader, command, name);

@@ -19,7 +19,7 @@ typedef struct {
 static Value evaluate_targets(Elaborator *elaborator, const Node *node)
 {
     if (node->kind == NODE_TRANSPOSE)
-        hint(elaborator, "%s", advice_for_word("dot"));
+        hint(elaborator, "a state's next value is written x = ...; %s", advice_for_word("dot"));
     if (!is_reference(elaborator, node))
         fail(elaborator, node, "the left side must be a variable, not '%s'",
              quote(elaborator, node));

@@ -260,6 +260,18 @@ bool query_initial_state_from(Query *query, const double *first, double *values)
     return true;
 }
 
+/* They only repeat another column. A CSV file keeps them, as a replay starts from them. */
+static void leave_out_delays(Trace *trace)
+{
+    int kept = 0;
+    for (int i = 0; i < trace->shown.count; i++) {
+        const Variable *signal = trace_signal(trace, trace->shown.items[i]);
+        if (signal->kind != KIND_STATE || signal->origin < 0)
+            trace->shown.items[kept++] = trace->shown.items[i];
+    }
+    trace->shown.count = kept;
+}
+
 bool query_show(Query *query, Trace *trace)
 {
     Arena *arena = query->arena;
@@ -267,8 +279,11 @@ bool query_show(Query *query, Trace *trace)
     trace->watch = query->watch;
     if (!query_signal(query, "plot-against", trace, &(int){0}))
         return false;
-    if (!texts.count)
+    if (!texts.count) {
+        if (!query_text(query, "csv"))
+            leave_out_delays(trace);
         return true;
+    }
     Model signals = trace_signals(arena, trace);
     Names names = names_of(arena, &signals);
     Ints all = {0};

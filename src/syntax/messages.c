@@ -139,6 +139,9 @@ void report_unexpected(Reader *reader, const char *const *expected, int count)
     const char *cause = reader->earlier.source ? likely_cause(&surprise) : NULL;
     if (surprise_expects(&surprise, "SYSTEM"))
         cause = "a model is SYSTEM name { INTERFACE { ... } IMPLEMENTATION { ... } }";
+    if (!reader->earlier.source && strcmp(surprise.token, "{") == 0)
+        cause = "this looks like JSON: a problem file goes after --problem, and parameters after "
+                "--params";
     if (cause)
         report_hint(diagnostics, "%s", cause);
 }
