@@ -27,7 +27,7 @@ dist_doc_DATA = README.md CONTRIBUTING.md COPYING
 
 BUILT_SOURCES =
 CLEANFILES = mldc.1
-EXTRA_DIST = build.sh docs examples bench man/make-page.sh python/requirements-dev.txt
+EXTRA_DIST = build.sh docs examples bench man/make-page.sh
 
 mldc.1: mldc$(EXEEXT) $(srcdir)/man/make-page.sh Makefile
 	$(AM_V_GEN)$(SHELL) $(srcdir)/man/make-page.sh ./mldc$(EXEEXT) '$(docdir)' >$@.new && mv $@.new $@
@@ -72,4 +72,5 @@ include src/command/local.am
 include src/api/local.am
 include src/cli/local.am
 
+include python/local.am
 include tests/local.am

@@ -92,6 +92,7 @@ run_tests() {
         /^\[       OK \]/ { passed++ }
         /^\[  SKIPPED \] [^0-9]/ && !seen[$0]++ { skipped++ }
         END { printf "%d passed, %d failed, %d skipped\n", passed, ran - passed - skipped, skipped }'
+    python/tests/run.sh "$BUILD_DIR" || status=1
     return $status
 }
 
@@ -109,6 +110,7 @@ build | demo)
     ;;
 test)
     install_missing $BUILD_PACKAGES $TEST_PACKAGES
+    make_venv
     build "$@"
     run_tests
     ;;
