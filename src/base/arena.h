@@ -15,7 +15,8 @@ typedef struct Arena Arena;
 typedef enum {
     ESCAPE_NONE,
     ESCAPE_NO_MEMORY,
-    ESCAPE_ERROR, /* a diagnostic says why */
+    ESCAPE_ERROR,   /* a diagnostic says why */
+    ESCAPE_STOPPED, /* a watch has expired; only for work that has a guard of its own */
 } Escape;
 
 /* NULL when there is no memory. */

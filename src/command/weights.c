@@ -75,7 +75,7 @@ static bool check_matrix(Query *query, const Problem *problem, Term term, Dense 
                      SETTINGS[term], dense_size(matrix));
         return false;
     }
-    if (square && dense_squares(query->arena, matrix).rank < 0) {
+    if (square && dense_squares((Algebra){query->arena}, matrix).rank < 0) {
         report_error(query->diagnostics, NO_SPAN,
                      "--%s: the matrix is indefinite, so the cost is not convex", SETTINGS[term]);
         report_hint(query->diagnostics, "it has a negative eigenvalue; if it is meant to be "
@@ -115,7 +115,7 @@ static void make_rows(Query *query, Problem *problem, Term term, Draft draft)
     Ints variables = variables_of(problem, term);
     Weight *weight = &problem->weights[term];
     if (draft.matrix.rows > 0 && problem->norm == NORM_2) {
-        Squares squares = dense_squares(arena, draft.matrix);
+        Squares squares = dense_squares((Algebra){arena}, draft.matrix);
         squares.rows.rows = squares.rank;
         weight_add_rows(arena, weight, squares.rows, squares.weights, variables, NAMES[term]);
     } else if (draft.matrix.rows > 0) {

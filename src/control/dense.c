@@ -53,12 +53,20 @@ Dense dense_sum(Arena *arena, Dense a, double scale, Dense b)
     return sum;
 }
 
-Dense dense_product(Arena *arena, Dense a, Dense b)
+static void heed_watch(Algebra algebra, int row)
 {
-    Dense product = dense_zero(arena, a.rows, b.columns);
-    for (int i = 0; i < a.rows; i++)
+    if (row % 8 == 7 && watch_expired(algebra.watch))
+        arena_escape(algebra.arena, ESCAPE_STOPPED);
+}
+
+Dense dense_product(Algebra algebra, Dense a, Dense b)
+{
+    Dense product = dense_zero(algebra.arena, a.rows, b.columns);
+    for (int i = 0; i < a.rows; i++) {
+        heed_watch(algebra, i);
         for (int k = 0; k < a.columns; k++)
             add_row(dense_row(product, i), dense_row(a, i)[k], dense_row(b, k), b.columns);
+    }
     return product;
 }
 
@@ -71,10 +79,11 @@ static Dense symmetric_part(Arena *arena, Dense a)
     return part;
 }
 
-Dense dense_congruence(Arena *arena, Dense a, Dense middle)
+Dense dense_congruence(Algebra algebra, Dense a, Dense middle)
 {
-    return symmetric_part(
-        arena, dense_product(arena, dense_transpose(arena, a), dense_product(arena, middle, a)));
+    Dense left = dense_transpose(algebra.arena, a);
+    return symmetric_part(algebra.arena,
+                          dense_product(algebra, left, dense_product(algebra, middle, a)));
 }
 
 static void swap_rows(Dense a, int i, int k)
@@ -86,12 +95,14 @@ static void swap_rows(Dense a, int i, int k)
     }
 }
 
-Dense dense_solve(Arena *arena, Dense a, Dense b)
+Dense dense_solve(Algebra algebra, Dense a, Dense b)
 {
+    Arena *arena = algebra.arena;
     int size = a.rows;
     Dense left = dense_block(arena, a, 0, 0, size, size);
     Dense x = dense_block(arena, b, 0, 0, size, b.columns);
     for (int k = 0; k < size; k++) {
+        heed_watch(algebra, k);
         int pivot = k;
         for (int i = k + 1; i < size; i++)
             pivot = fabs(dense_row(left, i)[k]) > fabs(dense_row(left, pivot)[k]) ? i : pivot;
@@ -104,6 +115,7 @@ Dense dense_solve(Arena *arena, Dense a, Dense b)
         }
     }
     for (int i = size - 1; i >= 0; i--) {
+        heed_watch(algebra, i);
         for (int k = i + 1; k < size; k++)
             add_row(dense_row(x, i), -dense_row(left, i)[k], dense_row(x, k), x.columns);
         for (int j = 0; j < x.columns; j++)
@@ -135,13 +147,15 @@ static int choose_pivot(Dense rest, Dense q)
 }
 
 /* A Cholesky factorisation with pivoting, which stops where the rank ends. */
-Squares dense_squares(Arena *arena, Dense q)
+Squares dense_squares(Algebra algebra, Dense q)
 {
+    Arena *arena = algebra.arena;
     int size = q.rows;
     Dense rest = symmetric_part(arena, q);
     Squares squares = {0, dense_zero(arena, size, size), NEW_ARRAY(arena, double, size),
                        NEW_ARRAY(arena, int, size)};
     for (int pivot = choose_pivot(rest, q); pivot >= 0; pivot = choose_pivot(rest, q)) {
+        heed_watch(algebra, squares.rank);
         double weight = dense_row(rest, pivot)[pivot];
         double *row = dense_row(squares.rows, squares.rank);
         for (int j = 0; j < size; j++)

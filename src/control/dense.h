@@ -3,11 +3,18 @@
 #define MLDC_CONTROL_DENSE_H
 
 #include "base/arena.h"
+#include "base/watch.h"
 
 typedef struct {
     int rows, columns;
     double *values; /* row by row */
 } Dense;
+
+/* For what takes cubic time. When the watch expires, that is abandoned with ESCAPE_STOPPED. */
+typedef struct {
+    Arena *arena;
+    Watch *watch; /* or NULL */
+} Algebra;
 
 static inline double *dense_row(Dense a, int row)
 {
@@ -20,11 +27,11 @@ Dense dense_block(Arena *arena, Dense a, int row, int column, int rows, int colu
 Dense dense_transpose(Arena *arena, Dense a);
 /* a + scale * b. */
 Dense dense_sum(Arena *arena, Dense a, double scale, Dense b);
-Dense dense_product(Arena *arena, Dense a, Dense b);
+Dense dense_product(Algebra algebra, Dense a, Dense b);
 /* a' * middle * a, for a symmetric middle. */
-Dense dense_congruence(Arena *arena, Dense a, Dense middle);
+Dense dense_congruence(Algebra algebra, Dense a, Dense middle);
 /* The x with a x = b. It is not finite when a is singular. */
-Dense dense_solve(Arena *arena, Dense a, Dense b);
+Dense dense_solve(Algebra algebra, Dense a, Dense b);
 /* The largest size of an entry; INFINITY if one is NaN. */
 double dense_size(Dense a);
 
@@ -37,6 +44,6 @@ typedef struct {
 } Squares;
 
 /* Only the symmetric part of q counts. */
-Squares dense_squares(Arena *arena, Dense q);
+Squares dense_squares(Algebra algebra, Dense q);
 
 #endif

@@ -211,10 +211,7 @@ const Weight *regulator_weight(Regulator *regulator, const Dynamics *dynamics,
     if (regulator->kept && is_same(motion, regulator->motion) &&
         is_same(stage, regulator->stage_weight))
         return &regulator->weight;
-    Dense p = {0};
-    Squares squares = {.rank = -1};
-    if (riccati_solve(arena, motion, stage, watch, &p) && dense_size(p) <= LARGEST_NUMBER)
-        squares = dense_squares(arena, p);
+    Squares squares = riccati_solve((Algebra){arena, watch}, motion, stage);
     if (squares.rank >= 0) {
         keep(regulator, &mode, motion, stage, squares);
         return &regulator->weight;
