@@ -3,6 +3,7 @@
 
 Every figure is a ratio of runs that alternate. docs/performance.md has the results.
 """
+
 from __future__ import annotations
 
 import argparse
@@ -47,7 +48,9 @@ def compare(title: str, first: tuple[Path, Path], second: tuple[Path, Path], bud
     a, b = (statistics.median(pair[side] for pair in runs) for side in (0, 1))
     growth = ""
     if first[0] == second[0]:
-        memory, output = (large / small for small, large in zip(sizes(*first), sizes(*second)))
+        memory, output = (
+            large / small for small, large in zip(sizes(*first), sizes(*second), strict=True)
+        )
         growth = f"  memory {memory:5.1f}x  output {output:5.1f}x"
     print(f"{title:42}{a * 1e3:9.1f} ms {b * 1e3:9.1f} ms  time {b / a:6.2f}x{growth}", flush=True)
 
@@ -56,13 +59,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("model", nargs="*", type=Path, help="more models to run beside the peer")
     parser.add_argument("--mldc", type=Path, default=Path("build/mldc"))
-    parser.add_argument("--peer", type=Path, default=os.environ.get("HYSDEL"),
-                        help="the HYSDEL 2.0.5 program (default: $HYSDEL)")
+    parser.add_argument(
+        "--peer",
+        type=Path,
+        default=os.environ.get("HYSDEL"),
+        help="the HYSDEL 2.0.5 program (default: $HYSDEL)",
+    )
     parser.add_argument("--seconds", type=float, default=5, help="to spend on each comparison")
     options = parser.parse_args()
     mldc = options.mldc.resolve()
 
     with tempfile.TemporaryDirectory() as folder:
+
         def save(name: str, text: str | bytes) -> Path:
             path = Path(folder, f"{name}.hys")
             path.write_bytes(text.encode() if isinstance(text, str) else text)
@@ -72,15 +80,31 @@ def main() -> None:
             subjects = [save("rooms300", models.rooms(300))]
             subjects += [save(path.stem, path.read_bytes()) for path in options.model]
             for model in subjects:
-                compare(f"{model.stem}: mldc, HYSDEL", (mldc, model),
-                        (options.peer.resolve(), model), options.seconds)
-        for make, small, large in [(models.rooms, 1000, 10000), (models.pairs, 1000, 10000),
-                                   (models.parity, 1000, 10000), (models.dense, 200, 632),
-                                   (models.springs, 1000, 10000)]:
-            compare(f"{make.__name__}: {small}, {large}", (mldc, save("small", make(small))),
-                    (mldc, save("large", make(large))), options.seconds)
-        compare("rooms 10000: written out, with FOR", (mldc, save("flat", models.rooms(10000))),
-                (mldc, save("loop", models.rooms_in_loops(10000))), options.seconds)
+                compare(
+                    f"{model.stem}: mldc, HYSDEL",
+                    (mldc, model),
+                    (options.peer.resolve(), model),
+                    options.seconds,
+                )
+        for make, small, large in [
+            (models.rooms, 1000, 10000),
+            (models.pairs, 1000, 10000),
+            (models.parity, 1000, 10000),
+            (models.dense, 200, 632),
+            (models.springs, 1000, 10000),
+        ]:
+            compare(
+                f"{make.__name__}: {small}, {large}",
+                (mldc, save("small", make(small))),
+                (mldc, save("large", make(large))),
+                options.seconds,
+            )
+        compare(
+            "rooms 10000: written out, with FOR",
+            (mldc, save("flat", models.rooms(10000))),
+            (mldc, save("loop", models.rooms_in_loops(10000))),
+            options.seconds,
+        )
 
 
 if __name__ == "__main__":

@@ -4,9 +4,10 @@
   mpc   the whole `mldc mpc` process against glpsol, with its defaults
   form  --form=tight against the classic matrices, each solved by glpsol and by cbc
 
-Times are CPU seconds, added up over a problem's initial states. The two optima of each initial state
-must agree. Needs glpsol, and for `form` cbc.
+Times are CPU seconds, added up over a problem's initial states. The two optima of each initial
+state must agree. Needs glpsol, and for `form` cbc.
 """
+
 from __future__ import annotations
 
 import argparse
@@ -27,7 +28,9 @@ Result = tuple[float | None, float]  # the optimum, if one was proved, and the s
 
 
 def glpsol(path: Path) -> Result:
-    printed, _, _, seconds = timed(["glpsol", "--lp", str(path), "--tmlim", str(TIME_LIMIT), "-w", "/dev/stdout"])
+    printed, _, _, seconds = timed(
+        ["glpsol", "--lp", str(path), "--tmlim", str(TIME_LIMIT), "-w", "/dev/stdout"]
+    )
     found = re.search(r"^s mip \d+ \d+ o (\S+)", printed, re.MULTILINE)
     return float(found[1]) if found else None, seconds
 
@@ -58,9 +61,16 @@ def compare(title: str, pairs: list[tuple[Result, Result]]) -> float:
 
 def speedups(args: argparse.Namespace, entry: Json, folder: Path) -> list[float]:
     path = args.problems.parent / entry["model"]
-    options = {"horizon": entry["horizon"], "ref": entry["reference"], "state-weight": entry["state_weight"],
-               "input-weight": entry["input_weight"]}
-    problems = [Problem(path.stem, path, options | {"x0": x0}, entry.get("params", {})) for x0 in entry["starts"]]
+    options = {
+        "horizon": entry["horizon"],
+        "ref": entry["reference"],
+        "state-weight": entry["state_weight"],
+        "input-weight": entry["input_weight"],
+    }
+    problems = [
+        Problem(path.stem, path, options | {"x0": x0}, entry.get("params", {}))
+        for x0 in entry["starts"]
+    ]
 
     def solve(solver: Callable[[Path], Result], form: str, problem: Problem) -> Result:
         mld = textbook.compile_model(args.mldc, problem, folder, form)
@@ -68,23 +78,37 @@ def speedups(args: argparse.Namespace, entry: Json, folder: Path) -> list[float]
         return solver(folder / "p.lp")
 
     if args.what == "mpc":
-        return [compare(path.stem, [(solve(glpsol, "classic", p), mpc(args.mldc, p)) for p in problems])]
-    return [compare(f"{path.stem}, {solver.__name__}",
-                    [(solve(solver, "classic", p), solve(solver, "tight", p)) for p in problems])
-            for solver in (glpsol, cbc)]
+        return [
+            compare(path.stem, [(solve(glpsol, "classic", p), mpc(args.mldc, p)) for p in problems])
+        ]
+    return [
+        compare(
+            f"{path.stem}, {solver.__name__}",
+            [(solve(solver, "classic", p), solve(solver, "tight", p)) for p in problems],
+        )
+        for solver in (glpsol, cbc)
+    ]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__,
-                                     formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("what", choices=["mpc", "form"])
     parser.add_argument("mldc", help="the program, such as build/mldc")
-    parser.add_argument("--problems", type=Path, default=Path(__file__).parent / "mpc.json",
-                        help="a file like bench/mpc.json")
+    parser.add_argument(
+        "--problems",
+        type=Path,
+        default=Path(__file__).parent / "mpc.json",
+        help="a file like bench/mpc.json",
+    )
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        ratios = [ratio for problem in json.loads(args.problems.read_text())
-                  for ratio in speedups(args, problem, Path(folder))]
+        ratios = [
+            ratio
+            for problem in json.loads(args.problems.read_text())
+            for ratio in speedups(args, problem, Path(folder))
+        ]
     print(f"speed-up: {geometric_mean(ratios):.1f}x geometric mean, {min(ratios):.1f}x at worst")
 
 

@@ -1,9 +1,10 @@
 """Lists of control problems, and timed runs of mldc on them.
 
-A list is JSON. Each entry has a `name`, a `model`, and the long `options` of `mldc mpc`. It may have
-`params`, the optimal `cost`, a `target` for reach, and the options that make it a closed `loop`. Paths
-are relative to the list.
+A list is JSON. Each entry has a `name`, a `model`, and the long `options` of `mldc mpc`. It may
+have `params`, the optimal `cost`, a `target` for reach, and the options that make it a closed
+`loop`. Paths are relative to the list.
 """
+
 from __future__ import annotations
 
 import argparse
@@ -41,7 +42,10 @@ class Problem:
         def spelt(value: object) -> str:
             return ",".join(map(str, value)) if isinstance(value, list) else str(value)
 
-        return [*self.source(), *(f"--{name}={spelt(value)}" for name, value in self.options.items())]
+        return [
+            *self.source(),
+            *(f"--{name}={spelt(value)}" for name, value in self.options.items()),
+        ]
 
     def changed(self, options: Json) -> Problem:
         """Another problem, whose optimum is not known."""
@@ -58,16 +62,30 @@ class Run:
 
 def add_selection(parser: argparse.ArgumentParser, *defaults: str) -> None:
     parser.add_argument("names", nargs="*", help="only these problems")
-    parser.add_argument("--problems", type=lambda path: [Path(path)], default=[BENCH / name for name in defaults],
-                        metavar="FILE", help=f"a list in place of bench/{' and '.join(defaults)}")
+    parser.add_argument(
+        "--problems",
+        type=lambda path: [Path(path)],
+        default=[BENCH / name for name in defaults],
+        metavar="FILE",
+        help=f"a list in place of bench/{' and '.join(defaults)}",
+    )
 
 
 def load(path: Path) -> Iterator[Problem]:
     for entry in json.loads(path.read_text()):
-        options = {name: path.parent / value if name in PATH_OPTIONS else value
-                   for name, value in entry["options"].items()}
-        yield Problem(entry["name"], path.parent / entry["model"], options, entry.get("params", {}),
-                      entry.get("cost"), entry.get("target"), entry.get("loop"))
+        options = {
+            name: path.parent / value if name in PATH_OPTIONS else value
+            for name, value in entry["options"].items()
+        }
+        yield Problem(
+            entry["name"],
+            path.parent / entry["model"],
+            options,
+            entry.get("params", {}),
+            entry.get("cost"),
+            entry.get("target"),
+            entry.get("loop"),
+        )
 
 
 def selected(args: argparse.Namespace, suits: Callable[[Problem], object]) -> list[Problem]:
@@ -84,18 +102,30 @@ def timed(command: list[str], patience: float = math.inf) -> tuple[str, str, flo
     """The output, the errors, and the seconds of the clock and of the CPU."""
     before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
     try:
-        ran = subprocess.run(command, capture_output=True, text=True, check=False,
-                             timeout=patience if math.isfinite(patience) else None)
+        ran = subprocess.run(
+            command,
+            capture_output=True,
+            text=True,
+            check=False,
+            timeout=patience if math.isfinite(patience) else None,
+        )
         printed, errors = ran.stdout, ran.stderr
     except subprocess.TimeoutExpired:
         printed, errors = "", f"killed after {patience:g} s"
     seconds, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
-    return printed, errors, seconds, after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+    return (
+        printed,
+        errors,
+        seconds,
+        after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime,
+    )
 
 
 def ask(mldc: str, command: str, problem: Problem, limit: float, *more: str) -> Run:
     printed, errors, seconds, cpu_seconds = timed(
-        [mldc, command, *problem.arguments(), f"--time-limit={limit}", "--json", *more], 2 * limit + 10)
+        [mldc, command, *problem.arguments(), f"--time-limit={limit}", "--json", *more],
+        2 * limit + 10,
+    )
     return Run(json.loads(printed or "{}"), errors.strip(), seconds, cpu_seconds)
 
 

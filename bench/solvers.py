@@ -2,6 +2,7 @@
 
 Only the solve is timed, not reading the program. A solver's package is imported when it is used.
 """
+
 from __future__ import annotations
 
 import math
@@ -18,7 +19,8 @@ from textbook import Program, Terms
 
 GAP = 1e-6
 DENSE_ENTRIES = 5e7
-RIDGE = 1e-6
+DAQP_BINARY = 16
+DAQP_TIME_LIMIT = (5, -7)  # its flags, with a point and without
 
 
 @dataclass(frozen=True)
@@ -44,14 +46,20 @@ class Result:
 
 def highs(job: Job) -> Result:
     solver = import_module("highspy").Highs()
-    for name, value in {"output_flag": False, "mip_rel_gap": GAP, "time_limit": job.limit,
-                        "threads": job.threads or 0}.items():
+    for name, value in {
+        "output_flag": False,
+        "mip_rel_gap": GAP,
+        "time_limit": job.limit,
+        "threads": job.threads or 0,
+    }.items():
         solver.setOptionValue(name, value)
     solver.readModel(str(job.path))
     _, seconds = job.timed(solver.run)
     status, cost = solver.getModelStatus().name, solver.getInfo().objective_function_value
     known = {"kOptimal": "optimal", "kTimeLimit": "limit", "kInfeasible": "infeasible"}
-    return Result(known.get(status, status), cost if solver.getSolution().value_valid else None, seconds)
+    return Result(
+        known.get(status, status), cost if solver.getSolution().value_valid else None, seconds
+    )
 
 
 def scip(job: Job) -> Result:
@@ -61,8 +69,11 @@ def scip(job: Job) -> Result:
     solver.setParams({"limits/gap": GAP, "limits/time": job.limit})
     _, seconds = job.timed(solver.optimize)
     status = solver.getStatus()
-    return Result({"gaplimit": "optimal", "timelimit": "limit"}.get(status, status),
-                  solver.getObjVal() if solver.getNSols() else None, seconds)
+    return Result(
+        {"gaplimit": "optimal", "timelimit": "limit"}.get(status, status),
+        solver.getObjVal() if solver.getNSols() else None,
+        seconds,
+    )
 
 
 def gurobi(job: Job) -> Result:
@@ -72,51 +83,70 @@ def gurobi(job: Job) -> Result:
         solver = gurobipy.read(str(job.path), gurobipy.Env(params=settings))
         _, seconds = job.timed(solver.optimize)
     except gurobipy.GurobiError as error:
-        return Result("beyond its licence" if error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED else str(error))
+        return Result(
+            "beyond its licence"
+            if error.errno == gurobipy.GRB.Error.SIZE_LIMIT_EXCEEDED
+            else str(error)
+        )
     codes = gurobipy.GRB
     known = {codes.OPTIMAL: "optimal", codes.TIME_LIMIT: "limit", codes.INFEASIBLE: "infeasible"}
-    return Result(known.get(solver.Status, f"status {solver.Status}"),
-                  solver.ObjVal if solver.SolCount else None, seconds)
+    return Result(
+        known.get(solver.Status, f"status {solver.Status}"),
+        solver.ObjVal if solver.SolCount else None,
+        seconds,
+    )
 
 
 def condensed(program: Program, free: list[str]) -> tuple[Any, Any, Any]:
-    """The rows, their limits and the weighted errors, over the free columns and a last one of ones."""
+    """The rows, their limits and the weighted errors, whose last column is a constant."""
     eye = np.identity(len(free) + 1)
     values = {name: low * eye[-1] for name, (low, high) in program.bounds.items() if low == high}
-    values |= dict(zip(free, eye))
+    values |= dict(zip(free, eye[:-1], strict=True))
 
     def row(terms: Terms) -> Any:
         return sum((value * values[name] for name, value in terms), 0 * eye[-1])
 
     for name, (terms, constant) in program.definitions.items():
         values[name] = row(terms) + constant * eye[-1]
-    bounded = free + [name for name in program.definitions if any(map(math.isfinite, program.bounds[name]))]
-    rows = np.array([values[name] for name in bounded] + [row(terms) for terms, _ in program.limits])
-    sides = np.array([program.bounds[name] for name in bounded] + [(-math.inf, high) for _, high in program.limits])
+    bounded = free + [
+        name for name in program.definitions if any(map(math.isfinite, program.bounds[name]))
+    ]
+    rows = np.array(
+        [values[name] for name in bounded] + [row(terms) for terms, _ in program.limits]
+    )
+    sides = np.array(
+        [program.bounds[name] for name in bounded]
+        + [(-math.inf, high) for _, high in program.limits]
+    )
     errors = np.array([weight**0.5 * values[name] for name, weight in program.squares])
     return rows[:, :-1], (sides - rows[:, -1:]).clip(-1e30, 1e30), errors
 
 
 def daqp(job: Job) -> Result:
-    """DAQP is dense, so the states are eliminated. Its search needs a definite Hessian, so each column
-    gets a small square over its range; the cost that is reported is without those."""
+    """DAQP is dense, so the states are eliminated. It regularises the singular Hessian itself."""
     package, program = import_module("daqp"), job.program
     assert program
-    free = [name for name, (low, high) in program.bounds.items() if low < high and name not in program.definitions]
+    free = [
+        name
+        for name, (low, high) in program.bounds.items()
+        if low < high and name not in program.definitions
+    ]
     if len(free) * (len(program.limits) + len(program.bounds)) > DENSE_ENTRIES:
         return Result("too large to be dense")
     rows, sides, errors = condensed(program, free)
-    ranges = np.nan_to_num([high - low for low, high in map(program.bounds.__getitem__, free)], posinf=1)
-    hessian = 2 * errors[:, :-1].T @ errors[:, :-1] + np.diag(RIDGE / ranges**2)
+    hessian, gradient = (2 * errors[:, :-1].T @ part for part in (errors[:, :-1], errors[:, -1]))
     senses = np.zeros(len(sides), np.intc)
-    senses[:len(free)] = 16 * np.isin(free, program.integers)
-    arguments = (hessian, 2 * errors[:, :-1].T @ errors[:, -1], rows[len(free):].copy(), sides[:, 1].copy(),
-                 sides[:, 0].copy(), senses)
+    senses[: len(free)] = DAQP_BINARY * np.isin(free, program.integers)
+    arguments = (hessian, gradient, rows[len(free) :].copy(), *sides.T[::-1].copy(), senses)
     (point, _, flag, _), seconds = job.timed(
-        lambda: package.solve(*arguments, iter_limit=2**31 - 1, rel_subopt=GAP, time_limit=job.limit))
-    if flag != 1:
-        return Result("limit" if seconds >= job.limit or flag == -7 else f"ends with flag {flag}", None, seconds)
-    return Result("optimal", float(np.square(errors @ np.append(point, 1)).sum()), seconds)
+        lambda: package.solve(
+            *arguments, iter_limit=2**31 - 1, rel_subopt=GAP, time_limit=job.limit
+        )
+    )
+    cost = float(np.square(errors @ np.append(point, 1)).sum()) if flag > 0 else None
+    if flag in DAQP_TIME_LIMIT:
+        return Result("limit", cost, seconds)
+    return Result("optimal" if flag > 0 else f"fails with flag {flag}", cost, seconds)
 
 
 SOLVERS = {"highs": highs, "scip": scip, "gurobi": gurobi, "daqp": daqp}
@@ -124,14 +154,16 @@ PACKAGES = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy", "daqp
 
 
 def solve(name: str, job: Job) -> Result:
-    """In a process of its own, so that a solver which hangs or crashes costs only its own result."""
+    """In a process of its own, so that a hang or a crash costs only this result."""
     context = multiprocessing.get_context("fork")
     reader, writer = context.Pipe(duplex=False)
     child = context.Process(target=lambda: writer.send(SOLVERS[name](job)))
     child.start()
     writer.close()
     try:
-        result: Result = reader.recv() if reader.poll(1.5 * job.limit + 10) else Result("limit", None, job.limit)
+        result: Result = (
+            reader.recv() if reader.poll(1.5 * job.limit + 10) else Result("limit", None, job.limit)
+        )
     except EOFError:
         result = Result("crashes")
     child.kill()

@@ -3,6 +3,7 @@
 It is made from the compiler's matrices, and shares nothing with mldc's own search. In the 1-norm a
 weighted error has a slack and two rows. With squares it has a column and an equation.
 """
+
 from __future__ import annotations
 
 import csv
@@ -14,8 +15,16 @@ from pathlib import Path
 
 from problems import Json, Problem
 
-OPTIONS = {"horizon", "norm", "x0", "ref", "output-ref", "disturbance", "reference",
-           "state-weight", "input-weight", "change-weight", "output-weight"}
+VECTORS = {
+    "x0": "x",
+    "ref": "x",
+    "state-weight": "x",
+    "input-weight": "u",
+    "change-weight": "u",
+    "output-ref": "y",
+    "output-weight": "y",
+}
+OPTIONS = {"horizon", "norm", "disturbance", "reference", *VECTORS}
 
 Terms = list[tuple[str, float]]
 
@@ -24,7 +33,9 @@ Terms = list[tuple[str, float]]
 class Program:
     bounds: dict[str, tuple[float, float]] = field(default_factory=dict)
     integers: list[str] = field(default_factory=list)
-    definitions: dict[str, tuple[Terms, float]] = field(default_factory=dict)  # column = terms + constant
+    definitions: dict[str, tuple[Terms, float]] = field(
+        default_factory=dict
+    )  # column = terms + constant
     limits: list[tuple[Terms, float]] = field(default_factory=list)  # terms <= constant
     prices: Terms = field(default_factory=list)
     squares: Terms = field(default_factory=list)
@@ -39,31 +50,52 @@ class Program:
             self.definitions[name] = (terms, constant)
             return
         for sign in (1, -1):
-            self.limits.append(([(column, sign * value) for column, value in terms] + [(name, -1)],
-                                -sign * constant))
+            self.limits.append(
+                (
+                    [(column, sign * value) for column, value in terms] + [(name, -1)],
+                    -sign * constant,
+                )
+            )
 
     def text(self) -> str:
         """In LP format."""
+
         def written(terms: Terms) -> str:
             return "\n ".join(f"{value:+.17g} {name}" for name, value in terms) or "0 x0_0"
 
         # Each column is named in the cost, as cbc refuses one that first appears among the bounds.
         cost = written(list((dict.fromkeys(self.bounds, 0.0) | dict(self.prices)).items()))
         if self.squares:
-            cost += "\n + [ " + "\n + ".join(f"{2 * w:.17g} {name} ^2" for name, w in self.squares) + " ] / 2"
-        rows = [f"{written([*terms, (name, -1)])} = {0.0 - constant:.17g}"
-                for name, (terms, constant) in self.definitions.items()]
+            cost += (
+                "\n + [ "
+                + "\n + ".join(f"{2 * w:.17g} {name} ^2" for name, w in self.squares)
+                + " ] / 2"
+            )
+        rows = [
+            f"{written([*terms, (name, -1)])} = {0.0 - constant:.17g}"
+            for name, (terms, constant) in self.definitions.items()
+        ]
         rows += [f"{written(terms)} <= {constant:.17g}" for terms, constant in self.limits]
-        bounds = [f"{low:+.17g} <= {name} <= {high:+.17g}" for name, (low, high) in self.bounds.items()]
-        sections = [["Minimize", f"cost: {cost}"], ["Subject To", *(f"r{i}: {row}" for i, row in enumerate(rows))],
-                    ["Bounds", *bounds], ["General", *self.integers], ["End\n"]]
+        bounds = [
+            f"{low:+.17g} <= {name} <= {high:+.17g}" for name, (low, high) in self.bounds.items()
+        ]
+        sections = [
+            ["Minimize", f"cost: {cost}"],
+            ["Subject To", *(f"r{i}: {row}" for i, row in enumerate(rows))],
+            ["Bounds", *bounds],
+            ["General", *self.integers],
+            ["End\n"],
+        ]
         return "\n".join("\n ".join(lines) for lines in sections)
 
 
 def compile_model(mldc: str, problem: Problem, folder: Path, form: str = "classic") -> Json:
     path = folder / "mld.json"
-    subprocess.run([mldc, *problem.source(), "-5", "-v0", f"--form={form}", "-o", str(path)], check=True,
-                   stdout=subprocess.DEVNULL)
+    subprocess.run(
+        [mldc, *problem.source(), "-5", "-v0", f"--form={form}", "-o", str(path)],
+        check=True,
+        stdout=subprocess.DEVNULL,
+    )
     mld: Json = json.loads(path.read_text())
     return mld
 
@@ -73,11 +105,11 @@ def rows_of(mld: Json, names: str, step: int) -> list[tuple[Terms, float]]:
     *blocks, constants = names.split()
     column = mld["matrices"][constants]
     terms: list[Terms] = [[] for _ in range(column["shape"][0])]
-    for kind, name in zip("xudz", blocks):
+    for kind, name in zip("xudz", blocks, strict=True):
         matrix, sign = mld["matrices"][name.lstrip("-")], -1 if name[0] == "-" else 1
-        for i, j, value in zip(matrix["row"], matrix["col"], matrix["value"]):
+        for i, j, value in zip(matrix["row"], matrix["col"], matrix["value"], strict=True):
             terms[i].append((f"{kind}{j}_{step}", sign * value))
-    constant = dict(zip(column["row"], column["value"]))
+    constant = dict(zip(column["row"], column["value"], strict=True))
     return [(row, constant.get(i, 0)) for i, row in enumerate(terms)]
 
 
@@ -86,7 +118,9 @@ def signals(problem: Problem, option: str) -> list[dict[str, float]]:
     rows: list[dict[str, float]] = [{}]
     if option in problem.options:
         with problem.options[option].open() as file:
-            rows = [{name: float(value) for name, value in row.items()} for row in csv.DictReader(file)]
+            rows = [
+                {name: float(value) for name, value in row.items()} for row in csv.DictReader(file)
+            ]
     return [rows[min(step, len(rows) - 1)] for step in range(problem.options["horizon"] + 1)]
 
 
@@ -97,9 +131,16 @@ def add_columns(program: Program, mld: Json, problem: Problem) -> None:
             if kind not in ("xudz" if step < problem.options["horizon"] else "x"):
                 continue
             name = f"{kind}{place}_{step}"
-            given = problem.options["x0"][place] if kind == "x" and step == 0 else measured.get(variable["name"])
+            given = (
+                problem.options["x0"][place]
+                if kind == "x" and step == 0
+                else measured.get(variable["name"])
+            )
             low, high = (variable["min"], variable["max"]) if given is None else (given, given)
-            program.bounds[name] = (-math.inf if low is None else low, math.inf if high is None else high)
+            program.bounds[name] = (
+                -math.inf if low is None else low,
+                math.inf if high is None else high,
+            )
             if variable["type"] == "b":
                 program.integers.append(name)
 
@@ -118,16 +159,31 @@ def add_cost(program: Program, mld: Json, problem: Problem) -> None:
             before: Terms = [(f"u{i}_{step - 1}", -1)] if step else []
             program.charge([(f"u{i}_{step}", 1), *before], 0, weight, squared)
         outputs = rows_of(mld, "C D1 D2 D3 D5", step)
-        for (terms, constant), weight, reference in zip(outputs, options.get("output-weight", []),
-                                                        options.get("output-ref", [0] * len(outputs))):
+        for (terms, constant), weight, reference in zip(
+            outputs,
+            options.get("output-weight", []),
+            options.get("output-ref", [0] * len(outputs)),
+            strict=False,
+        ):
             program.charge(terms, constant - reference, weight, squared)
 
 
-def build(mld: Json, problem: Problem) -> Program:
+def check_options(mld: Json, problem: Problem) -> None:
     if unknown := set(problem.options) - OPTIONS:
-        raise SystemExit(f"{problem.name}: the textbook program has no {', '.join(sorted(unknown))}")
+        raise SystemExit(
+            f"{problem.name}: the textbook program has no {', '.join(sorted(unknown))}"
+        )
     if str(problem.options.get("norm", 1)) not in ("1", "2"):
         raise SystemExit(f"{problem.name}: the textbook program has the norms 1 and 2 only")
+    for option, kind in VECTORS.items():
+        size = sum(variable["kind"] == kind for variable in mld["variables"])
+        values = problem.options.get(option, None if option == "x0" else [0] * size)
+        if not isinstance(values, list) or len(values) != size:
+            raise SystemExit(f"{problem.name}: {option} must be a list of {size} numbers")
+
+
+def build(mld: Json, problem: Problem) -> Program:
+    check_options(mld, problem)
     program = Program()
     add_columns(program, mld, problem)
     for step in range(problem.options["horizon"]):

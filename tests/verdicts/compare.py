@@ -6,6 +6,7 @@ a plan that the verdict or its bound rules out. That plan must pass the same che
 mistake of the oracle's solver accuses nobody. A verdict that the oracle can neither refute nor
 repeat is unconfirmed. The exit status is 1 for a false verdict or too many of the others.
 """
+
 import argparse
 import json
 import os
@@ -16,7 +17,6 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-sys.dont_write_bytecode = True
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import numpy as np
@@ -26,7 +26,8 @@ from specimen import ONE
 
 MOST_UNDECIDED = 0.005
 MOST_UNCONFIRMED = 0.03
-PLAN_TOLERANCE = 2e-6  # mldc allows about 1e-9 in the text's units, which may be 1,000 times smaller
+# mldc allows about 1e-9 in the text's units, which may be 1,000 times smaller.
+PLAN_TOLERANCE = 2e-6
 COST_TOLERANCE = 1e-6
 AGREEMENT = 1e-4  # the oracle keeps further from thresholds than it must, which costs a little
 
@@ -43,7 +44,9 @@ def require(holds, complaint):
 def checked_steps(task, answer, count):
     """The answer's trajectory, in the drawn units."""
     plant = task.plant
-    require(len(answer["x"]) == count + 1, f"the plan has {len(answer['x']) - 1} steps, not {count}")
+    require(
+        len(answer["x"]) == count + 1, f"the plan has {len(answer['x']) - 1} steps, not {count}"
+    )
     places = {signal.name: i for i, signal in enumerate(plant.signals)}
     steps = np.tile(ONE, (count + 1, 1))
     for kind, length in (("x", count + 1), ("u", count)):
@@ -62,17 +65,27 @@ def judge_mpc(task, answer):
         step = answer["infeasible_from"]
         early = step is not None and step < task.horizon
         count = step + 1 if early else task.horizon
-        require(best_plan(task, count, to_target=not early, with_cost=False) is None,
-                f"infeasible from step {step}, but there is a plan of {count} steps")
+        require(
+            best_plan(task, count, to_target=not early, with_cost=False) is None,
+            f"infeasible from step {step}, but there is a plan of {count} steps",
+        )
         return
     if cost is not None:
         replayed = task.cost(checked_steps(task, answer, task.horizon))
-        require(abs(cost - replayed) <= COST_TOLERANCE * (1 + abs(cost)), f"cost {cost}, but the plan's is {replayed}")
-        require(bound is None or bound <= cost + 1e-9 * (1 + abs(cost)), f"bound {bound} is above cost {cost}")
+        require(
+            abs(cost - replayed) <= COST_TOLERANCE * (1 + abs(cost)),
+            f"cost {cost}, but the plan's is {replayed}",
+        )
+        require(
+            bound is None or bound <= cost + 1e-9 * (1 + abs(cost)),
+            f"bound {bound} is above cost {cost}",
+        )
     if status == "optimal":
         require(cost is not None and bound is not None, "optimal, with no cost or no bound")
-        require(cost - bound <= 1.01 * task.options.get("gap", 1e-6) * (1 + abs(cost)),
-                f"optimal at {cost}, but the bound is {bound}")
+        require(
+            cost - bound <= 1.01 * task.options.get("gap", 1e-6) * (1 + abs(cost)),
+            f"optimal at {cost}, but the bound is {bound}",
+        )
     if bound is None:
         return
     try:
@@ -86,8 +99,10 @@ def judge_mpc(task, answer):
             return
         raise GaveUp("it finds no plan")
     least = task.cost(plan)
-    require(bound <= least + COST_TOLERANCE * (1 + abs(least)),
-            f"{status} with cost {cost} and bound {bound}, but a plan costs {least}")
+    require(
+        bound <= least + COST_TOLERANCE * (1 + abs(least)),
+        f"{status} with cost {cost} and bound {bound}, but a plan costs {least}",
+    )
     if doubt:
         raise doubt
     if cost is not None and least > cost + AGREEMENT * (1 + abs(cost)):
@@ -98,11 +113,19 @@ def judge_reach(task, answer):
     status, bound = answer["status"], answer.get("bound", 0)
     if "steps" in answer:
         checked_steps(task, answer, answer["steps"])
-        require(bound <= answer["steps"] <= task.horizon, f"{answer['steps']} steps, with a bound of {bound}")
+        require(
+            bound <= answer["steps"] <= task.horizon,
+            f"{answer['steps']} steps, with a bound of {bound}",
+        )
     if status == "reachable":
-        require(bound == answer["steps"], f"reachable at step {answer['steps']}, with a bound of {bound}")
+        require(
+            bound == answer["steps"],
+            f"reachable at step {answer['steps']}, with a bound of {bound}",
+        )
     arrival = first_arrival(task, task.horizon + 1 if status == "unreachable" else bound)
-    require(arrival is None, f"{status} with bound {bound}, but the target is met at step {arrival}")
+    require(
+        arrival is None, f"{status} with bound {bound}, but the target is met at step {arrival}"
+    )
 
 
 def judge(task, ran):
@@ -115,7 +138,9 @@ def judge(task, ran):
     decided = {"optimal": 0, "reachable": 0, "infeasible": 2, "unreachable": 2}
     doubt = None
     try:
-        require(ran.returncode == decided.get(status, 3), f"{status}, with exit status {ran.returncode}")
+        require(
+            ran.returncode == decided.get(status, 3), f"{status}, with exit status {ran.returncode}"
+        )
         (judge_mpc if task.command == "mpc" else judge_reach)(task, answer)
     except Refuted as complaint:
         return "false", str(complaint)
@@ -130,22 +155,40 @@ def judge(task, ran):
 
 def ask(args, task, path):
     path.write_text(task.plant.text())
-    command = [args.mldc, task.command, str(path), *(f"--{name}={value}" for name, value in task.options.items()),
-               f"--time-limit={args.time_limit}", "--json"]
+    command = [
+        args.mldc,
+        task.command,
+        str(path),
+        *(f"--{name}={value}" for name, value in task.options.items()),
+        f"--time-limit={args.time_limit}",
+        "--json",
+    ]
     try:
-        return subprocess.run(command, capture_output=True, text=True, check=False, timeout=2 * args.time_limit + 10)
+        return subprocess.run(
+            command, capture_output=True, text=True, check=False, timeout=2 * args.time_limit + 10
+        )
     except subprocess.TimeoutExpired:
         return subprocess.CompletedProcess(command, None, "", "it ran far past its time limit")
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("mldc", help="the program, such as build/mldc")
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=400, help="how many seeds")
-    parser.add_argument("--only", nargs="+", default=[], metavar="TAG", help="skip cases that lack one of these tags")
+    parser.add_argument(
+        "--only",
+        nargs="+",
+        default=[],
+        metavar="TAG",
+        help="skip cases that lack one of these tags",
+    )
     parser.add_argument("--time-limit", type=float, default=60, help="seconds for each answer")
-    parser.add_argument("--keep", type=Path, metavar="FOLDER", help="save SEED.hys and SEED.sh for each case listed")
+    parser.add_argument(
+        "--keep", type=Path, metavar="FOLDER", help="save SEED.hys and SEED.sh for each case listed"
+    )
     args = parser.parse_args()
     counts = Counter()
     with tempfile.TemporaryDirectory() as scratch:
@@ -166,11 +209,27 @@ def main():
                 words = shlex.join([task.command, str(model), *ran.args[3:-1]])
                 model.with_suffix(".sh").write_text(f'"${{MLDC:-build/mldc}}" {words} "$@"\n')
     total, times = sum(counts.values()), os.times()
-    names = ["false", "undecided", "unconfirmed", "optimal", "infeasible", "reachable", "unreachable", "stopped as asked"]
+    names = [
+        "false",
+        "undecided",
+        "unconfirmed",
+        "optimal",
+        "infeasible",
+        "reachable",
+        "unreachable",
+        "stopped as asked",
+    ]
     print(f"{total} cases: {', '.join(f'{counts[name]} {name}' for name in names)}")
-    print(f"CPU seconds: mldc {times.children_user + times.children_system:.1f}, the test {times.user + times.system:.1f}")
-    return int(not total or counts["false"] > 0 or counts["undecided"] >= MOST_UNDECIDED * total
-               or counts["unconfirmed"] > MOST_UNCONFIRMED * total)
+    print(
+        f"CPU seconds: mldc {times.children_user + times.children_system:.1f}, "
+        f"the test {times.user + times.system:.1f}"
+    )
+    return int(
+        not total
+        or counts["false"] > 0
+        or counts["undecided"] >= MOST_UNDECIDED * total
+        or counts["unconfirmed"] > MOST_UNCONFIRMED * total
+    )
 
 
 if __name__ == "__main__":

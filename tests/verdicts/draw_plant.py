@@ -1,4 +1,5 @@
 """Draws a plant: a linear core, and the hybrid parts that are added to it."""
+
 import numpy as np
 from specimen import ONE, Plant, place
 
@@ -24,21 +25,30 @@ class Workshop:
     def mix(self, rows, size=1.0):
         """A combination of some of the rows."""
         picked = self.random.sample(rows, self.random.randint(1, len(rows)))
-        return sum(self.random.choice([-1, 1]) * self.between(0.2 * size, size) * row for row in picked)
+        return sum(
+            self.random.choice([-1, 1]) * self.between(0.2 * size, size) * row for row in picked
+        )
 
     def matrix(self, count):
         random = self.random
         if self.motion == "integrating":
             return np.eye(count) + random.choice([0.1, 0.25, 1]) * np.eye(count, k=1)
-        first = {"stable": random.uniform(0.4, 0.99), "oscillating": random.choice([0.95, 0.995, 1]),
-                 "unstable": random.uniform(1.01, 1.25)}[self.motion]
+        first = {
+            "stable": random.uniform(0.4, 0.99),
+            "oscillating": random.choice([0.95, 0.995, 1]),
+            "unstable": random.uniform(1.01, 1.25),
+        }[self.motion]
         blocks = np.diag([first] + [random.uniform(-0.5, 0.98) for _ in range(count - 1)])
         if count > 1 and (self.motion == "oscillating" or self.chance(0.3)):
             angle = random.uniform(0.1, 1.5)
-            blocks[:2, :2] = first * np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+            blocks[:2, :2] = first * np.array(
+                [[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]]
+            )
         elif self.motion == "oscillating":
             blocks *= -1
-        basis = np.eye(count) + np.array([[random.uniform(-0.9, 0.9) / count for _ in blocks] for _ in blocks])
+        basis = np.eye(count) + np.array(
+            [[random.uniform(-0.9, 0.9) / count for _ in blocks] for _ in blocks]
+        )
         return (basis @ blocks @ np.linalg.inv(basis)).round(4)
 
     def core(self, states, inputs, free_inputs=False):
@@ -52,13 +62,17 @@ class Workshop:
                 size = np.inf if self.bounds == "absent" else float(self.bounds)
                 low, high = (-size - zero) / unit, (size - zero) / unit
             self.states.append(self.plant.add("state", "REAL", low, high, unit, zero))
-            self.start += self.between(-1, 1) * (0.4 if self.motion == "unstable" else 1.4) * self.states[-1]
+            self.start += (
+                self.between(-1, 1) * (0.4 if self.motion == "unstable" else 1.4) * self.states[-1]
+            )
         for _ in range(inputs):
             size = np.inf if free_inputs else self.between(0.5, 2)
             self.inputs.append(self.plant.add("input", "REAL", -size, size, self.unit()))
-        for state, row in zip(self.states, self.matrix(states)):
+        for state, row in zip(self.states, self.matrix(states), strict=True):
             driven = inputs and (state is self.states[-1] or self.chance(0.7))
-            self.plant.updates[place(state)] = row @ self.states + (self.mix(self.inputs) if driven else 0)
+            self.plant.updates[place(state)] = row @ self.states + (
+                self.mix(self.inputs) if driven else 0
+            )
 
     def push(self, row):
         """Lets a row act on some states."""
@@ -70,14 +84,25 @@ class Workshop:
         self.plant.musts.append((row, text or self.plant.comparison(row, unit=self.unit())))
 
     def threshold(self):
-        row = self.mix(self.states) + (self.mix(self.inputs) if self.inputs and self.chance(0.15) else 0)
+        row = self.mix(self.states) + (
+            self.mix(self.inputs) if self.inputs and self.chance(0.15) else 0
+        )
         level = row @ self.start if self.chance(0.1) else self.between(-0.7, 0.7)
-        return self.plant.define(self.random.choice(["below", "under"]), row - level * ONE, unit=self.unit())
+        return self.plant.define(
+            self.random.choice(["below", "under"]), row - level * ONE, unit=self.unit()
+        )
 
     def switch(self, condition):
         other = self.mix(self.states, 0.2) if self.chance(0.4) else 0 * ONE
-        self.push(self.plant.define("if", self.mix(self.states + self.inputs, 0.4) + self.between(-0.3, 0.3) * ONE,
-                                    other, condition, self.unit()))
+        self.push(
+            self.plant.define(
+                "if",
+                self.mix(self.states + self.inputs, 0.4) + self.between(-0.3, 0.3) * ONE,
+                other,
+                condition,
+                self.unit(),
+            )
+        )
 
     def remember(self, truth):
         state = self.plant.add("state", "BOOL")
@@ -93,7 +118,9 @@ class Workshop:
 
     def add_interlock(self):
         wanted = self.plant.add("input", "BOOL")
-        self.switch(self.plant.define(self.random.choice(["and", "or"]), wanted, ONE - self.threshold()))
+        self.switch(
+            self.plant.define(self.random.choice(["and", "or"]), wanted, ONE - self.threshold())
+        )
 
     def add_latch(self):
         state = self.remember(None)
@@ -103,8 +130,12 @@ class Workshop:
 
     def add_saturation(self):
         unit, size = self.unit(), self.between(0.1, 0.6)
-        row = self.plant.define("min", self.mix(self.states + self.inputs, 0.6), size * ONE, unit=unit)
-        self.push(self.plant.define("max", row, -size * ONE, unit=unit) if self.chance(0.5) else row)
+        row = self.plant.define(
+            "min", self.mix(self.states + self.inputs, 0.6), size * ONE, unit=unit
+        )
+        self.push(
+            self.plant.define("max", row, -size * ONE, unit=unit) if self.chance(0.5) else row
+        )
 
     def add_obstacle(self):
         row, width = self.mix(self.states), self.between(0.05, 0.3)
@@ -114,11 +145,16 @@ class Workshop:
         self.must(ONE - left - right, f"{self.plant.literal(left)} | {self.plant.literal(right)}")
 
     def add_levels(self):
-        self.push(self.between(0.1, 0.4) * self.plant.add("input", "INT", -self.random.randint(0, 2), 2))
+        self.push(
+            self.between(0.1, 0.4) * self.plant.add("input", "INT", -self.random.randint(0, 2), 2)
+        )
 
     def add_engine(self):
         """It is off, or runs between a least and a greatest power."""
-        on, power = self.plant.add("input", "BOOL"), self.plant.add("input", "REAL", 0, 1, self.unit())
+        on, power = (
+            self.plant.add("input", "BOOL"),
+            self.plant.add("input", "REAL", 0, 1, self.unit()),
+        )
         self.must(power - on)
         self.must(self.between(0.2, 0.7) * on - power)
         self.push(self.random.choice([-1, 1]) * power)
@@ -141,13 +177,23 @@ class Workshop:
         if self.chance(0.4):
             self.must(sum(loads) - ONE, self.plant.comparison(sum(loads) - ONE))
         else:
-            self.must(sum(self.between(0.3, 1) * load for load in loads) - self.between(1, 1.5) * ONE)
+            self.must(
+                sum(self.between(0.3, 1) * load for load in loads) - self.between(1, 1.5) * ONE
+            )
 
     def add_parts(self, count):
         """What reads a state in a comparison or a choice needs bounds on it."""
         parts = [self.add_levels, self.add_engine, self.add_timer, self.add_loads]
         if self.bounds != "absent":
-            parts += [self.add_region, self.add_region, self.add_region, self.add_mode, self.add_interlock,
-                      self.add_latch, self.add_saturation, self.add_obstacle]
+            parts += [
+                self.add_region,
+                self.add_region,
+                self.add_region,
+                self.add_mode,
+                self.add_interlock,
+                self.add_latch,
+                self.add_saturation,
+                self.add_obstacle,
+            ]
         for _ in range(count):
             self.random.choice(parts)()

@@ -1,4 +1,5 @@
 """Draws a question for mpc or reach. A seed gives the same one on every machine."""
+
 from random import Random
 
 import numpy as np
@@ -18,15 +19,18 @@ FAMILIES = {
 
 def draw(seed):
     random = Random(seed)
-    family, = random.choices(list(FAMILIES), [share for share, _, _ in FAMILIES.values()])
+    (family,) = random.choices(list(FAMILIES), [share for share, _, _ in FAMILIES.values()])
     _, horizons, parts = FAMILIES[family]
     command = "reach" if random.random() < 0.25 else "mpc"
     motion = random.choice(["stable", "oscillating", "unstable", "integrating"])
     bounds = random.choice(["absent", "1e9", "1e6", "narrow"] + ["narrow"] * parts[0])
     shop = Workshop(random, motion, bounds, odd_units=random.random() < 0.35)
     linear = not parts[0]
-    shop.core(random.randint(1, 4 if linear else 3), random.randint(1, 2) if linear or shop.chance(0.2) else 1,
-              free_inputs=linear and command == "mpc" and shop.chance(0.2))
+    shop.core(
+        random.randint(1, 4 if linear else 3),
+        random.randint(1, 2) if linear or shop.chance(0.2) else 1,
+        free_inputs=linear and command == "mpc" and shop.chance(0.2),
+    )
     shop.add_parts(random.randint(*parts))
     if shop.chance(0.15):
         shop.must(shop.mix(shop.states) + shop.mix(shop.inputs) - shop.between(0.3, 2) * ONE)
@@ -42,7 +46,9 @@ def draw(seed):
 
 
 def by_name(plant, places, values):
-    return ",".join(f"{plant.signals[i].name}={number(plant.signals[i].shown(values[i]))}" for i in places)
+    return ",".join(
+        f"{plant.signals[i].name}={number(plant.signals[i].shown(values[i]))}" for i in places
+    )
 
 
 def fix_start(shop, task):
@@ -56,8 +62,12 @@ def wander(shop, steps):
     inputs, pushes = plant.places("input"), None
     for _ in range(steps):
         if pushes is None or shop.chance(0.3):
-            pushes = [shop.random.choice([max(plant.signals[i].low, -2), 0, min(plant.signals[i].high, 2)])
-                      for i in inputs]
+            pushes = [
+                shop.random.choice(
+                    [max(plant.signals[i].low, -2), 0, min(plant.signals[i].high, 2)]
+                )
+                for i in inputs
+            ]
         now[inputs] = pushes
         plant.complete(now)
         now[list(plant.updates)] = [row @ now for row in plant.updates.values()]
@@ -77,8 +87,11 @@ def add_target(shop, task, near):
         unit, off = plant.signals[place(state)].unit, state - round(state @ near, 2) * ONE
         width = 0 if shape == "plane" else shop.random.choice([0.01, 0.1, 0.5])
         task.target += [off - width * ONE, -off - width * ONE]
-        texts += [plant.comparison(row, unit=unit) for row in task.target[-2:]] if width else [
-            plant.comparison(off, "==", unit)]
+        texts += (
+            [plant.comparison(row, unit=unit) for row in task.target[-2:]]
+            if width
+            else [plant.comparison(off, "==", unit)]
+        )
     return " & ".join(texts)
 
 
@@ -90,14 +103,20 @@ def ask_reach(shop, task):
         task.target.append((task.horizon - shop.random.randint(0, 3)) * ONE - clock)
         conditions.append(plant.comparison(task.target[-1]))
     fix_start(shop, task)
-    conditions.append(add_target(shop, task, wander(shop, min(task.horizon + shop.random.randint(0, 2), 12))))
+    conditions.append(
+        add_target(shop, task, wander(shop, min(task.horizon + shop.random.randint(0, 2), 12)))
+    )
     task.options["to"] = " & ".join(conditions)
     if shop.chance(0.25):
         free, width = shop.random.choice(shop.states), shop.between(0.01, 0.1)
         task.start = (shop.start - width * free, shop.start + width * free)
         sides = [free - (free @ task.start[1]) * ONE, (free @ task.start[0]) * ONE - free]
-        task.options["from"] = " & ".join(plant.comparison(row, unit=plant.signals[place(free)].unit) for row in sides)
-        task.options["x0"] = by_name(plant, [i for i in plant.places("state") if i != place(free)], shop.start)
+        task.options["from"] = " & ".join(
+            plant.comparison(row, unit=plant.signals[place(free)].unit) for row in sides
+        )
+        task.options["x0"] = by_name(
+            plant, [i for i in plant.places("state") if i != place(free)], shop.start
+        )
         if not task.options["x0"]:
             del task.options["x0"]
 
@@ -113,8 +132,15 @@ def draw_weight(shop, task, option, places, spread, full=False):
     factor = np.diag(np.sqrt(sizes) if squares else sizes)
     units = plant.column("unit")[places]
     if full and len(places) > 1:
-        factor = np.array([[shop.between(-1, 1) for _ in places]
-                           for _ in range(shop.random.randint(2, len(places)))]) @ factor
+        factor = (
+            np.array(
+                [
+                    [shop.between(-1, 1) for _ in places]
+                    for _ in range(shop.random.randint(2, len(places)))
+                ]
+            )
+            @ factor
+        )
         shown = (factor / units).T @ (factor / units) if squares else factor / units
         task.options[option] = "[" + ";".join(",".join(map(number, row)) for row in shown) + "]"
     else:
@@ -139,7 +165,12 @@ def add_weights(shop, task, spread):
         charge(on_inputs, range(horizon))
     if shop.chance(0.2):
         on_end = draw_weight(shop, task, "terminal-weight", states, spread, shop.chance(0.5))
-    elif kind == "squares" and task.tags[1].startswith("linear") and on_inputs is not None and shop.chance(0.5):
+    elif (
+        kind == "squares"
+        and task.tags[1].startswith("linear")
+        and on_inputs is not None
+        and shop.chance(0.5)
+    ):
         on_end = riccati(task, on_states, on_inputs)
     charge(on_states, range(1, horizon))
     charge(on_end, range(horizon, horizon + 1))
@@ -149,10 +180,13 @@ def add_weights(shop, task, spread):
 
 
 def riccati(task, on_states, on_inputs):
-    """The rows of the terminal weight `lqr`, if the equation is well posed, or else the states' rows."""
+    """The rows of the terminal weight `lqr`, or the states' rows if its equation is ill posed."""
     states, inputs = task.plant.places("state"), task.plant.places("input")
     update = np.array([task.plant.updates[i] for i in states])
-    q, r = on_states[:, states].T @ on_states[:, states], on_inputs[:, inputs].T @ on_inputs[:, inputs]
+    q, r = (
+        on_states[:, states].T @ on_states[:, states],
+        on_inputs[:, inputs].T @ on_inputs[:, inputs],
+    )
     a, b = update[:, states], update[:, inputs]
     steering = np.hstack([np.linalg.matrix_power(a, k) @ b for k in range(len(a))])
     if min(np.linalg.svd(m, compute_uv=False)[-1] for m in (q, r, steering)) < 1e-3:
@@ -167,10 +201,17 @@ def add_expression(shop, task, option, rows, steps, spread, squares):
     bounded = [row for row in rows if plant.signals[place(row)].high < 100]
     kinds = ["sum", "excess"] + ["linear"] * 2 * bool(bounded) + ["squares"] * squares
     for kind in shop.random.choices(kinds, k=shop.random.randint(1, 3)):
-        row, size = shop.mix(bounded if kind == "linear" else rows) + shop.between(-1, 1) * ONE, weight(shop, spread)
-        form = {"sum": "abs({})", "excess": "max({}, 0)", "linear": "({})", "squares": "({})^2"}[kind]
+        row, size = (
+            shop.mix(bounded if kind == "linear" else rows) + shop.between(-1, 1) * ONE,
+            weight(shop, spread),
+        )
+        form = {"sum": "abs({})", "excess": "max({}, 0)", "linear": "({})", "squares": "({})^2"}[
+            kind
+        ]
         texts.append(f"{number(size)}*{form.format(plant.affine(row))}")
-        task.charges.append(Charge(kind, np.array([row * (size**0.5 if kind == "squares" else size)]), steps))
+        task.charges.append(
+            Charge(kind, np.array([row * (size**0.5 if kind == "squares" else size)]), steps)
+        )
     task.options[option] = " + ".join(texts)
 
 
@@ -192,7 +233,9 @@ def ask_mpc(shop, task):
     fix_start(shop, task)
     spread = shop.random.choice([1, 2, 4])
     # The oracle needs several programs for squares beside binaries, so those stay small.
-    squares = task.tags[1].startswith("linear") or (horizon <= 5 or shop.chance(0.15)) and horizon <= 10
+    squares = (
+        task.tags[1].startswith("linear") or (horizon <= 5 or shop.chance(0.15)) and horizon <= 10
+    )
     style = shop.random.choice(["1", "1", "inf", "expression"] + ["2"] * squares)
     task.tags.append(f"cost-{style}")
     if style != "expression":
@@ -202,9 +245,19 @@ def ask_mpc(shop, task):
         signals = shop.states + [entry(i) for i in plant.places("input")]
         add_expression(shop, task, "cost", signals, range(horizon), spread, squares)
         if shop.chance(0.5):
-            add_expression(shop, task, "terminal-cost", shop.states, range(horizon, horizon + 1), spread, squares)
+            add_expression(
+                shop,
+                task,
+                "terminal-cost",
+                shop.states,
+                range(horizon, horizon + 1),
+                spread,
+                squares,
+            )
     if shop.chance(0.25):
-        task.options["terminal"] = add_target(shop, task, wander(shop, min(horizon, 6)) * shop.chance(0.6))
+        task.options["terminal"] = add_target(
+            shop, task, wander(shop, min(horizon, 6)) * shop.chance(0.6)
+        )
     if shop.chance(0.2):
         add_limit(shop, task, spread)
     if horizon <= 30 and shop.chance(0.08):

@@ -1,13 +1,14 @@
-"""A convex quadratic program by Mehrotra's interior-point method, since SciPy has no solver for one."""
+"""A convex quadratic program by Mehrotra's interior-point method, as SciPy has no solver."""
+
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.linalg import splu
 
 
 def least_point(squares, linear, rows, equal, low, high):
-    """Minimises |squares z|^2 + linear z, with rows z = 0 where `equal` and <= 0 elsewhere, or gives None.
+    """Minimises |squares z|^2 + linear z, with rows z = 0 where `equal` and <= 0 elsewhere.
 
-    The caller checks the point, so it is returned even if the last digits have not settled.
+    Gives None if it finds no point. The caller checks one, so its last digits need not settle.
     """
     free = low < high
     point = np.where(free, 0.0, low)
@@ -16,10 +17,20 @@ def least_point(squares, linear, rows, equal, low, high):
     used = np.diff(rows.indptr) > 0
     # Far bounds would only spoil the start. The caller's check covers them.
     above, below = high[free] < 1e4, low[free] > -1e4
-    matrix = sp.vstack([rows[equal & used], rows[~equal & used], eye[above], -eye[below]], format="csr")
-    sides = np.concatenate([-offsets[equal & used], -offsets[~equal & used], high[free][above], -low[free][below]])
-    found = iterate(2 * squares.T @ squares, linear[free] + 2 * squares.T @ errors, matrix, sides,
-                    int((equal & used).sum()), errors @ errors + linear @ point)
+    matrix = sp.vstack(
+        [rows[equal & used], rows[~equal & used], eye[above], -eye[below]], format="csr"
+    )
+    sides = np.concatenate(
+        [-offsets[equal & used], -offsets[~equal & used], high[free][above], -low[free][below]]
+    )
+    found = iterate(
+        2 * squares.T @ squares,
+        linear[free] + 2 * squares.T @ errors,
+        matrix,
+        sides,
+        int((equal & used).sum()),
+        errors @ errors + linear @ point,
+    )
     if found is None:
         return None
     point[free] = found
@@ -46,7 +57,9 @@ def iterate(hessian, gradient, matrix, sides, equations, constant):
             cost = z @ (hessian @ z) / 2 + gradient @ z + constant
             if cost < least:
                 best, least = z.copy(), cost
-            if (gap + abs(residual[:n]) @ (1 + abs(z))) * scale < 1e-8 * (1 + abs(cost)) or gap < 1e-18 < count:
+            if (gap + abs(residual[:n]) @ (1 + abs(z))) * scale < 1e-8 * (
+                1 + abs(cost)
+            ) or gap < 1e-18 < count:
                 break
         if not gap < 1e40:
             break
@@ -58,8 +71,9 @@ def iterate(hessian, gradient, matrix, sides, equations, constant):
         step, change, length = direction(factors, residual, slacks, duals, 0)
         if count:
             centring = ((slacks + length * change) @ (duals + length * step[last]) / gap) ** 3
-            step, change, length = direction(factors, residual, slacks, duals,
-                                             centring * gap / count - change * step[last])
+            step, change, length = direction(
+                factors, residual, slacks, duals, centring * gap / count - change * step[last]
+            )
         unknowns, slacks = unknowns + length * step, slacks + length * change
     return best
 

@@ -1,4 +1,5 @@
-"""Solves a drawn task from its own numbers, with SciPy's HiGHS. It reads nothing that mldc wrote."""
+"""Solves a drawn task from its own numbers, with SciPy's HiGHS, and reads nothing of mldc's."""
+
 import warnings
 
 import numpy as np
@@ -28,7 +29,7 @@ def span(row, low, high):
 
 
 def boxes(task, count):
-    """Bounds on each signal at steps 0 to `count`. They are carried along only for big-M constants."""
+    """Bounds on each signal at steps 0 to `count`, carried along only for big-M constants."""
     plant, states = task.plant, task.plant.places("state")
     low, high = (np.tile(plant.column(side), (count + 1, 1)) for side in ("low", "high"))
     low[0, states], high[0, states] = task.start[0][states], task.start[1][states]
@@ -42,13 +43,14 @@ def boxes(task, count):
                 low[k, d.index] = (max if d.kind == "max" else min)(first[0], second[0])
                 high[k, d.index] = (min if d.kind == "min" else max)(first[1], second[1])
         for i in states:
-            low[k + 1, i], high[k + 1, i] = np.clip(span(plant.updates[i], low[k], high[k]),
-                                                    low[k + 1, i], high[k + 1, i])
+            low[k + 1, i], high[k + 1, i] = np.clip(
+                span(plant.updates[i], low[k], high[k]), low[k + 1, i], high[k + 1, i]
+            )
     return low, high
 
 
 class Program:
-    """Its columns are the signals of each step, and then helpers. A row is at most 0, or equal to 0."""
+    """The columns are each step's signals, then helpers. A row is at most 0, or equal to 0."""
 
     def __init__(self, task, count, to_target, with_cost):
         plant = task.plant
@@ -57,7 +59,10 @@ class Program:
         self.box = low, high = boxes(task, count)
         idle = plant.places("input") + plant.places("aux")
         low[count, idle] = high[count, idle] = 0
-        self.low, self.high = list(low[:, :self.width].ravel()), list(high[:, :self.width].ravel())
+        self.low, self.high = (
+            list(low[:, : self.width].ravel()),
+            list(high[:, : self.width].ravel()),
+        )
         self.whole = [s.type != "REAL" for s in plant.signals] * (count + 1)
         self.prices, self.equal, self.entries, self.squared = [], [], [], []
         taken = np.arange(count)
@@ -72,7 +77,7 @@ class Program:
         target = task.target if to_target else []
         for row in target:
             self.rows(self.at(row, [count]), equal=any((row == -other).all() for other in target))
-        held = taken[task.held_from:]
+        held = taken[task.held_from :]
         for i in plant.places("input"):
             self.rows(self.at(entry(i), held), self.at(-entry(i), held - 1), equal=True)
         for charge in task.charges if with_cost else []:
@@ -93,15 +98,26 @@ class Program:
     def rows(self, *parts, equal=False):
         count = len(parts[0][0])
         for columns, factors in parts:
-            self.entries.append((np.repeat(np.arange(count) + len(self.equal), columns.shape[1]), columns.ravel(),
-                                 (factors + np.zeros(columns.shape)).ravel()))
+            self.entries.append(
+                (
+                    np.repeat(np.arange(count) + len(self.equal), columns.shape[1]),
+                    columns.ravel(),
+                    (factors + np.zeros(columns.shape)).ravel(),
+                )
+            )
         self.equal += [equal] * count
 
     def implies(self, binary, value, row, steps, margin=0.0):
         """Where the binary has that value, row + margin <= 0."""
-        big = (np.maximum(span(row, self.box[0][steps], self.box[1][steps])[1] + margin, 0))[:, None]
+        big = (np.maximum(span(row, self.box[0][steps], self.box[1][steps])[1] + margin, 0))[
+            :, None
+        ]
         constant = np.reshape(margin, (-1, 1)) - big * value
-        self.rows(self.at(row, steps), (binary, big if value else -big), (self.at(ONE, steps)[0], constant))
+        self.rows(
+            self.at(row, steps),
+            (binary, big if value else -big),
+            (self.at(ONE, steps)[0], constant),
+        )
 
     def define(self, d, steps, fixed_start, task):
         own = entry(d.index)
@@ -125,7 +141,9 @@ class Program:
         elif d.kind == "if":
             for value, row in ((1, d.first), (0, d.second)):
                 for sign in (1, -1):
-                    self.implies(self.at(entry(d.condition), steps)[0], value, sign * (own - row), steps)
+                    self.implies(
+                        self.at(entry(d.condition), steps)[0], value, sign * (own - row), steps
+                    )
         else:
             sign, binary = 1 if d.kind == "min" else -1, self.helpers(len(steps), 0, 1, whole=True)
             for value, row in ((1, d.first), (0, d.second)):
@@ -145,8 +163,12 @@ class Program:
             if charge.earlier is not None:
                 parts.append(self.at(-charge.earlier[i] / sizes[i], steps - 1))
             if charge.kind != "largest":
-                helper = self.helpers(len(steps), 0 if charge.kind in ("sum", "excess") else -np.inf, np.inf)
-                (self.squared if charge.kind == "squares" else self.prices).append((helper, sizes[i]))
+                helper = self.helpers(
+                    len(steps), 0 if charge.kind in ("sum", "excess") else -np.inf, np.inf
+                )
+                (self.squared if charge.kind == "squares" else self.prices).append(
+                    (helper, sizes[i])
+                )
             self.rows(*parts, (helper, -1), equal=charge.kind in ("linear", "squares"))
             if charge.kind in ("sum", "largest"):
                 self.rows(*((columns, -factors) for columns, factors in parts), (helper, -1))
@@ -158,7 +180,7 @@ class Program:
         return values
 
     def matrix(self):
-        rows, columns, factors = map(np.concatenate, zip(*self.entries))
+        rows, columns, factors = map(np.concatenate, zip(*self.entries, strict=True))
         return sp.csr_matrix((factors, (rows, columns)), shape=(len(self.equal), len(self.low)))
 
     def bounds(self, like=None):
@@ -172,13 +194,20 @@ class Program:
     def highs(self, like=None):
         """SciPy's result, or None if the program is infeasible."""
         mixed = like is None and any(self.whole)
-        options = {"mip_rel_gap": 1e-7, "node_limit": MOST_NODES, "mip_feasibility_tolerance": 1e-8} if mixed else {
-            "primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
+        options = (
+            {"mip_rel_gap": 1e-7, "node_limit": MOST_NODES, "mip_feasibility_tolerance": 1e-8}
+            if mixed
+            else {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-9}
+        )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # that options pass to HiGHS unchecked
-            result = milp(self.vector(self.prices), integrality=self.whole if mixed else None,
-                          constraints=LinearConstraint(self.matrix(), np.where(self.equal, 0, -np.inf), 0),
-                          bounds=Bounds(*self.bounds(like)), options=options)
+            result = milp(
+                self.vector(self.prices),
+                integrality=self.whole if mixed else None,
+                constraints=LinearConstraint(self.matrix(), np.where(self.equal, 0, -np.inf), 0),
+                bounds=Bounds(*self.bounds(like)),
+                options=options,
+            )
         if result.x is None and result.status != 2:
             raise GaveUp(result.message)
         self.proved &= result.status in (0, 2)
@@ -191,15 +220,22 @@ class Program:
         return found and found.x
 
     def solve_squares(self):
-        """By outer approximation: tangents choose the binaries, and a quadratic program the rest."""
-        sizes, prices, rows, equal = self.vector(self.squared), self.vector(self.prices), self.matrix(), self.equal[:]
+        """Outer approximation: tangents choose the binaries, a quadratic program the rest."""
+        sizes, prices, rows, equal = (
+            self.vector(self.squared),
+            self.vector(self.prices),
+            self.matrix(),
+            self.equal[:],
+        )
         errors, count = np.flatnonzero(sizes), len(sizes)
         squares = sp.diags(sizes, format="csr")[errors]
 
         def finish(like):
             low, high = self.bounds(like)
             with np.errstate(all="ignore"):
-                return least_point(squares, prices, rows, np.array(equal), low[:count], high[:count])
+                return least_point(
+                    squares, prices, rows, np.array(equal), low[:count], high[:count]
+                )
 
         best, least = finish(None), np.inf
         if best is None and self.solve_linear() is None:
@@ -238,7 +274,7 @@ def best_plan(task, count, to_target=True, with_cost=True):
     if point is None:
         return None
     steps = np.zeros((count + 1, WIDEST))
-    steps[:, :program.width] = point[:(count + 1) * program.width].reshape(count + 1, -1)
+    steps[:, : program.width] = point[: (count + 1) * program.width].reshape(count + 1, -1)
     if flaw := task.flaw(steps, 1e-9, to_target):
         raise GaveUp(f"its plan {flaw}")
     if not program.proved:
@@ -249,7 +285,11 @@ def best_plan(task, count, to_target=True, with_cost=True):
 def first_arrival(task, before):
     """The first step before that one at which the target can be met, or None."""
     low, high = boxes(task, 0)
-    clocks = [i for i, row in task.plant.updates.items() if (row == entry(i) + ONE).all() and low[0, i] == high[0, i]]
+    clocks = [
+        i
+        for i, row in task.plant.updates.items()
+        if (row == entry(i) + ONE).all() and low[0, i] == high[0, i]
+    ]
     earliest = max([0] + [int(row[0]) for row in task.target for i in clocks if row[i] == -1])
     for count in range(earliest, before):
         if best_plan(task, count) is not None:

@@ -3,6 +3,7 @@
 The numbers are all of order 1. Only the text has odd units and offsets. A step is a vector with an
 entry for each signal, of which the first is always 1, so an affine expression is a row.
 """
+
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -27,7 +28,7 @@ class Signal:
 
 @dataclass
 class Definition:
-    """below, under: first <= 0, first < 0; and, or, min, max: of first and second; if: condition."""
+    """below: first <= 0; under: first < 0; and, or, min, max: of first, second; if: condition."""
 
     kind: str
     index: int
@@ -49,14 +50,24 @@ class Plant:
         if type == "BOOL":
             low, high = 0, 1
         letter = {"state": "xs", "input": "ub", "aux": "zd"}[role][type == "BOOL"]
-        self.signals.append(Signal(f"{letter}{len(self.signals)}", role, type, low, high, unit, zero))
+        self.signals.append(
+            Signal(f"{letter}{len(self.signals)}", role, type, low, high, unit, zero)
+        )
         return entry(len(self.signals) - 1)
 
     def define(self, kind, first, second=None, condition=None, unit=1.0, type="REAL"):
         truth = kind in ("below", "under", "and", "or")
         row = self.add("aux", "BOOL") if truth else self.add("aux", type, unit=unit)
         self.definitions.append(
-            Definition(kind, place(row), first, second, None if condition is None else place(condition), unit))
+            Definition(
+                kind,
+                place(row),
+                first,
+                second,
+                None if condition is None else place(condition),
+                unit,
+            )
+        )
         return row
 
     def places(self, role):
@@ -66,7 +77,9 @@ class Plant:
 
     def column(self, member):
         """A member of each signal, and 0 where there is none."""
-        return np.array([getattr(s, member) for s in self.signals] + [0] * (WIDEST - len(self.signals)), float)
+        return np.array(
+            [getattr(s, member) for s in self.signals] + [0] * (WIDEST - len(self.signals)), float
+        )
 
     def complete(self, steps):
         """Fills in the auxiliaries of steps whose states and inputs are set."""
@@ -110,10 +123,12 @@ class Plant:
             return f"AD {{ {signal.name} = {self.comparison(d.first, sign, d.unit)}; }}"
         if d.kind in ("and", "or"):
             sign = "&" if d.kind == "and" else "|"
-            return f"LOGIC {{ {signal.name} = {self.literal(d.first)} {sign} {self.literal(d.second)}; }}"
+            first, second = self.literal(d.first), self.literal(d.second)
+            return f"LOGIC {{ {signal.name} = {first} {sign} {second}; }}"
         first, second = self.affine(d.first, signal.unit), self.affine(d.second, signal.unit)
         if d.kind == "if":
-            return f"DA {{ {signal.name} = {{ IF {self.signals[d.condition].name} THEN {first} ELSE {second} }}; }}"
+            condition = self.signals[d.condition].name
+            return f"DA {{ {signal.name} = {{ IF {condition} THEN {first} ELSE {second} }}; }}"
         return f"LINEAR {{ {signal.name} = {d.kind}({first}, {second}); }}"
 
     def update(self, index):
@@ -128,21 +143,39 @@ class Plant:
                 return f"{s.type} {s.name};"
             return f"{s.type} {s.name} [{s.shown(s.low):.15g}, {s.shown(s.high):.15g}];"
 
-        return f"{role.upper()} {{ {' '.join(declared(self.signals[i]) for i in self.places(role))} }}"
+        return (
+            f"{role.upper()} {{ {' '.join(declared(self.signals[i]) for i in self.places(role))} }}"
+        )
 
     def text(self):
-        body = [self.section("aux"), *map(self.statement, self.definitions), *map(self.update, self.updates),
-                *(f"MUST {{ {text}; }}" for _, text in self.musts)]
-        return "\n".join(["SYSTEM drawn {", "  INTERFACE {", "    " + self.section("state"),
-                          "    " + self.section("input"), "  }", "  IMPLEMENTATION {",
-                          *("    " + line for line in body), "  }", "}\n"])
+        body = [
+            self.section("aux"),
+            *map(self.statement, self.definitions),
+            *map(self.update, self.updates),
+            *(f"MUST {{ {text}; }}" for _, text in self.musts),
+        ]
+        return "\n".join(
+            [
+                "SYSTEM drawn {",
+                "  INTERFACE {",
+                "    " + self.section("state"),
+                "    " + self.section("input"),
+                "  }",
+                "  IMPLEMENTATION {",
+                *("    " + line for line in body),
+                "  }",
+                "}\n",
+            ]
+        )
 
 
 @dataclass
 class Charge:
-    """A part of the cost. At each of the steps, the errors are rows * step - earlier * the step before."""
+    """A part of the cost. At each step its errors are rows * step - earlier * the step before."""
 
-    kind: str  # of the errors: the sum of their sizes, the largest, squares, linear, or excess over 0
+    kind: (
+        str  # of the errors: the sum of their sizes, the largest, squares, linear, or excess over 0
+    )
     rows: np.ndarray
     steps: range
     earlier: np.ndarray = None
@@ -152,8 +185,13 @@ class Charge:
         errors = steps[at] @ self.rows.T
         if self.earlier is not None:
             errors -= steps[at - 1] @ self.earlier.T
-        return {"sum": abs, "largest": lambda e: abs(e).max(axis=1), "squares": np.square, "linear": np.array,
-                "excess": lambda e: np.maximum(e, 0)}[self.kind](errors).sum()
+        return {
+            "sum": abs,
+            "largest": lambda e: abs(e).max(axis=1),
+            "squares": np.square,
+            "linear": np.array,
+            "excess": lambda e: np.maximum(e, 0),
+        }[self.kind](errors).sum()
 
 
 @dataclass
@@ -196,10 +234,11 @@ class Task:
             "a state's bounds": outside(steps, states, low, high),
             "an input's bounds": outside(taken, inputs, low, high),
             "a whole input": abs(taken[:, whole] - taken[:, whole].round()),
-            "the dynamics": abs(taken @ updates.T - steps[1:, states]) / (1 + abs(taken) @ abs(updates.T)),
+            "the dynamics": abs(taken @ updates.T - steps[1:, states])
+            / (1 + abs(taken) @ abs(updates.T)),
             "a MUST item": excess([row for row, _ in plant.musts], taken),
             "a limit": excess(self.limits, steps[1:]),
-            "the control horizon": abs(np.diff(taken[self.held_from - 1:, inputs], axis=0)),
+            "the control horizon": abs(np.diff(taken[self.held_from - 1 :, inputs], axis=0)),
             "the target": excess(self.target if to_target else [], steps[-1]),
         }
         for what, miss in misses.items():

@@ -3,7 +3,7 @@
 
 static void compare(const char *program, int first, int count, int status, const char *summary)
 {
-    Run result = run("/usr/bin/python3 '%s' %s --first %d --count %d",
+    Run result = run("/usr/bin/python3 -B '%s' %s --first %d --count %d",
                      project_path("tests/verdicts/compare.py"), program, first, count);
     assert_status(result, status);
     assert_contains(result.out, summary);
