@@ -168,8 +168,9 @@ def _columns(layouts: Layouts, table: Mapping[str, Any]) -> Iterator[tuple[str, 
         if layout:
             yield from layout.entries(name, value).items()
             continue
-        # A parameter: the first axis is that of the steps.
-        array = numbers(value)
+        # A parameter, whose first axis is that of the steps; or text, for the library to judge.
+        array = np.asarray(value)
+        array = numbers(value) if array.dtype.kind in "biuf" else array.astype(str)
         for index in np.ndindex(array.shape[1:]):
             entry = f"{name}({','.join(str(k + 1) for k in index)})" if index else name
             yield entry, array[(..., *index)]
@@ -184,7 +185,7 @@ def _csv(layouts: Layouts, table: Mapping[str, Any]) -> bytes:
     ternaries = layouts.x.ternaries | layouts.u.ternaries | layouts.y.ternaries
     cells = [
         [
-            "" if math.isnan(value) else _word(value) if name in ternaries else value
+            "" if value != value else _word(value) if name in ternaries else value
             for value in np.broadcast_to(column, steps).tolist()
         ]
         for name, column in columns

@@ -43,11 +43,15 @@ class Recipe:
             )
         of_model = {name: options.pop(name) for name in [*options] if options_of(command)[name]}
         settings = overridden([s for s in from_file if s.of_model], list(self.settings))
-        settings = overridden(settings, settings_of(command, of_model))
+        given = settings_of(command, of_model)
+        settings = overridden(settings, given)
+        # A file that is named again is read again.
+        named = {setting.value for setting in (*from_file, *given) if setting.name == "params"}
         unset = {name for name, value in of_model.items() if value is False}
         recipe = replace(
             recipe,
             settings=tuple(setting for setting in settings if setting.name not in unset),
+            files={path: text for path, text in recipe.files.items() if path not in named},
             strict=self.strict or "allow-B5-D5" in unset,
         )
         return recipe, [s for s in from_file if not s.of_model], options

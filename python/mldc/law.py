@@ -1,6 +1,7 @@
 """An explicit control law: the best first input for every state, with no solver."""
 
 import json
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -51,10 +52,13 @@ class Law:
     def _variables(self, vector: bytes) -> list[Variable]:
         count = lib.mldc_law_size(self._law, b"n" + vector)
         found = [lib.mldc_law_variable_at(self._law, vector, index) for index in range(count)]
-        return [
-            Variable(text_of(v.name), v.min, v.max, bool(v.is_binary), text_of(v.name), "REAL")
-            for v in found
-        ]
+        variables = []
+        for entry in found:
+            name = text_of(entry.name)
+            source = re.sub(r"\.(possibly|certainly)$", "", name) if entry.is_binary else name
+            kind = "TERNARY" if source != name else "BOOL" if entry.is_binary else "REAL"
+            variables.append(Variable(name, entry.min, entry.max, kind != "REAL", source, kind))
+        return variables
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Law, (self.render("json"), self.report)

@@ -43,7 +43,9 @@ def by_name(value: Any) -> dict[str, Any] | None:
 
 
 def numbers(value: Any) -> Array:
-    """Words for truth values count as 0, 0.5 and 1."""
+    """Words for truth values count as 0, 0.5 and 1, and masked entries as NaN."""
+    if type(value) is not np.ndarray and np.ma.isMaskedArray(value):
+        value = np.ma.asarray(value, dtype=np.float64).filled(np.nan)
     array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
     if array.dtype.kind in "OU":
         entries = [TRUTHS.get(str(entry).lower()) for entry in array.flat]

@@ -115,7 +115,8 @@ class Trajectory(Answer):
         return draw(self._layouts, columns, along, label, against is None, axes)
 
     def _remarks(self) -> list[str]:
-        return ([f"{self.steps} steps"] if len(self.x) else []) + super()._remarks()
+        length = f"{self.steps} step{'s' * (self.steps != 1)}"
+        return ([length] if len(self.x) else []) + super()._remarks()
 
     def _cells(self) -> list[list[str]]:
         """The header and the rows. A long or wide table is cut."""

@@ -190,6 +190,17 @@ def test_another_solver_meets_limits_and_loops(solver, hard, cart):
     assert run.cost == close(cart.mpc(steps=2, **OPTIONS).cost)
 
 
+def test_another_solver_needs_no_bounds_and_no_binaries(solver):
+    model = mldc.compile_text(
+        """SYSTEM s { INTERFACE { STATE { REAL x; } INPUT { REAL u; } }
+        IMPLEMENTATION { CONTINUOUS { x = x + u; } } }"""
+    )
+    plan = model.mpc(3, horizon=1, norm=2, state_weight=2, input_weight=1, solver=solver)
+    assert (plan.status, plan.u[0, 0], plan.cost) == ("optimal", close(-2), close(6))
+    with pytest.raises(mldc.Error, match="without end"):
+        model.mpc(cost="u", solver=solver)
+
+
 def test_a_solvers_exception_reaches_the_caller(cart, monkeypatch):
     controller = cart.controller(solver="highs", **OPTIONS)
     with monkeypatch.context() as patch:

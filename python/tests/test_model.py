@@ -138,6 +138,7 @@ def test_a_step(cart):
         (None, [0, 0], TypeError),
         ([0, 1j, 0], [0, 0], TypeError),
         ([0, np.nan, 0], [0, 0], mldc.Error),
+        (np.ma.masked_equal([0, 0, 3], 3), [0, 0], mldc.Error),
         ([0, 0, 3], [0, 0.5], mldc.Error),
         ([0, 0, 3], {"push": 1}, mldc.Error),
     ],
@@ -165,6 +166,14 @@ def test_a_pickle_needs_no_files():
     Path("reservoir.hys").write_text("changed")
     for model, copy in zip(models, pickle.loads(saved), strict=True):
         assert copy.render("json") == model.render("json")
+
+
+def test_a_file_that_is_named_again_is_read_again():
+    Path("p.json").write_text('{"Ts": 1}')
+    model = mldc.compile("examples/cart.hys", params="p.json")
+    Path("p.json").write_text('{"Ts": 2}')
+    assert model.simulate([0, 1, 0], u=[0, 0], steps=1, form="tight").x[1, 0] == 1
+    assert model.simulate([0, 1, 0], u=[0, 0], steps=1, params="p.json").x[1, 0] == 2
 
 
 def test_a_model_cannot_be_changed(cart):

@@ -105,6 +105,9 @@ def test_tables_in_every_form(cart):
     frame = pd.DataFrame(inputs, columns=cart.inputs)[["boost", "push"]]
     for table in (frame, frame.to_dict("list"), inputs.tolist(), run.to_pandas()):
         assert_array_equal(cart.simulate(inputs=table).x, run.x)
+    noted = frame.assign(day=pd.date_range("2026-01-01", periods=3), remark=["a, b", "", 'c"'])
+    with pytest.warns(mldc.ModelWarning, match="day|remark"):
+        assert_array_equal(cart.simulate(inputs=noted).x, run.x)
     with pytest.raises(ValueError, match="differ in length"):
         cart.simulate(inputs={"push": [0, 0], "boost": [0]})
     with pytest.raises(mldc.Error):
@@ -135,6 +138,8 @@ def test_arrays_and_ternaries_by_name():
     assert_array_equal(model.step(model.x0, named)[0], run.x[1])
     with pytest.raises(ValueError, match="TERNARY"):
         model.simulate([8, 0, 1, 0], inputs=run.u)
+    law = model.explicit(horizon=1, ref={"pressure": 5})
+    assert_array_equal(law({"pressure": 8, "verdict": "unknown", "tripped": 0}), law([8, 1, 0, 0]))
     with pytest.raises(KeyError, match="pressure"):
         run["presure"]
 
