@@ -43,9 +43,10 @@ static mldc_status build(mldc_model *model, void *data)
     mldc_controller *handle = NEW(arena, mldc_controller);
     Query *query = open_question(building->query, arena, &handle->seconds);
     handle->setup = setup_read(query);
-    if (handle->setup)
-        handle->controller = controller_new(arena, &handle->setup->problem,
-                                            &handle->setup->scenario.first, model->diagnostics);
+    if (!handle->setup)
+        return MLDC_ERROR;
+    handle->controller = controller_new(arena, &handle->setup->problem,
+                                        &handle->setup->scenario.first, model->diagnostics);
     if (!handle->controller)
         return MLDC_ERROR;
     handle->arena = arena;
