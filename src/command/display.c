@@ -50,15 +50,6 @@ void trace_extend(Trace *trace, Course trajectory)
                (size_t)trace->model->variables.count * sizeof(double));
 }
 
-bool prepare_display(Query *query, Trace *trace)
-{
-    if (query->json && query_text(query, "csv")) {
-        report_error(query->diagnostics, NO_SPAN, "choose one of --csv and --json");
-        return false;
-    }
-    return query_show(query, trace) && query_can_plot(query);
-}
-
 void put_trace_and_verdict(Query *query, const Trace *trace, const char *margin,
                            const char *verdict, Outcome outcome)
 {

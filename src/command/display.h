@@ -16,8 +16,6 @@ void warn_of_precision(Query *query, Ending ending);
 /* Adds the rows to a trace. */
 void trace_extend(Trace *trace, Course trajectory);
 
-/* Reads --show, and checks --csv and --plot before the long work. False after an error. */
-bool prepare_display(Query *query, Trace *trace);
 /* The table, if there is a trace, any line on the bound and the gap, and the verdict. CSV stands
  * alone, so with --csv the verdict is left out, or becomes a warning if it is bad news. */
 void put_trace_and_verdict(Query *query, const Trace *trace, const char *margin,

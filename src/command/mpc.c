@@ -259,7 +259,7 @@ static Outcome answer_mpc(Query *query)
         return export_plan(query, setup, controller);
     Account account = {query, setup, .trace = trace_new(query->arena, query->model)};
     trace_follow(account.trace, setup->disturbance);
-    if (!prepare_display(query, account.trace))
+    if (!query_show(query, account.trace))
         return OUTCOME_ERROR;
     account.journey = journey_of(query->arena, controller, &setup->problem, &setup->scenario,
                                  query->diagnostics, query->watch);

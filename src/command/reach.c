@@ -130,7 +130,7 @@ static Outcome answer_reach(Query *query)
 {
     Goal goal = {0};
     Trace *trace = trace_new(query->arena, query->model);
-    if (!read_goal(query, &goal) || !prepare_display(query, trace))
+    if (!read_goal(query, &goal) || !query_show(query, trace))
         return OUTCOME_ERROR;
     Route route = route_of(query->arena, &goal, query->watch);
     return tell(query, &goal, &route, trace);

@@ -42,8 +42,8 @@ Model trace_signals(Arena *arena, const Trace *trace);
 /* How many rows hold a variable of this kind. */
 int trace_rows_with(const Trace *trace, Kind kind);
 
-/* Lets --show, a list of names, choose what the trace shows, and checks --plot-against. False after
- * reporting an error. */
+/* Lets --show, a list of names, choose what the trace shows, and checks the other settings of its
+ * display, so that long work does not end in vain. False after reporting an error. */
 bool query_show(Query *query, Trace *trace);
 /* Sets *id to what the setting `name` names, if it is given. False after reporting an error. */
 bool query_signal(Query *query, const char *name, const Trace *trace, int *id);
@@ -82,8 +82,8 @@ void query_keep_trace(Query *query, const Trace *trace);
 /* Checks the ending of --plot and that gnuplot is there, so that long work does not end in vain. */
 bool query_can_plot(Query *query);
 /* Ends a question that has this outcome so far: draws to the file of --plot, if that is set.
- * `reference` may be NULL; it is drawn dashed. A plot that the time limit or the listener stops turns
- * OUTCOME_DONE into OUTCOME_UNDECIDED. */
+ * `reference` may be NULL; it is drawn dashed. A plot that the time limit or the listener stops
+ * turns OUTCOME_DONE into OUTCOME_UNDECIDED. */
 Outcome finish_with_plot(Query *query, const Trace *trace, const Trace *reference, Outcome outcome);
 
 #endif

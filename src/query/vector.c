@@ -272,7 +272,7 @@ static void leave_out_delays(Trace *trace)
     trace->shown.count = kept;
 }
 
-bool query_show(Query *query, Trace *trace)
+static bool choose_shown(Query *query, Trace *trace)
 {
     Arena *arena = query->arena;
     Strings texts = query_texts(query, "show");
@@ -312,6 +312,15 @@ bool query_show(Query *query, Trace *trace)
     trace->shown = shown;
     trace->chosen = true;
     return true;
+}
+
+bool query_show(Query *query, Trace *trace)
+{
+    if (query->json && query_text(query, "csv")) {
+        report_error(query->diagnostics, NO_SPAN, "choose one of --csv and --json");
+        return false;
+    }
+    return choose_shown(query, trace) && query_can_plot(query);
 }
 
 bool query_signal(Query *query, const char *name, const Trace *trace, int *id)

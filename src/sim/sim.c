@@ -352,10 +352,6 @@ static bool put_answer(const Simulation *sim, Outcome outcome)
 static Outcome simulate(Query *query)
 {
     const Model *model = query->model;
-    if (query->json && query_text(query, "csv")) {
-        report_error(query->diagnostics, NO_SPAN, "choose one of --csv and --json");
-        return OUTCOME_ERROR;
-    }
     Simulation sim = {
         .query = query,
         .inputs = model_vector(query->arena, model, KIND_INPUT),
@@ -367,7 +363,7 @@ static Outcome simulate(Query *query)
         !read_inputs(&sim) || !read_steps(&sim) ||
         !query_initial_state_from(query, sim.schedule ? sim.schedule->rows.items[0] : NULL,
                                   trace_add_row(sim.trace)) ||
-        !query_show(query, sim.trace) || !query_can_plot(query))
+        !query_show(query, sim.trace))
         return OUTCOME_ERROR;
 
     sim.stream = stream_new(query, sim.trace, sim.steps);

@@ -1,6 +1,8 @@
 /* mldc_controller: numbers in, a plan out, and the same plan as the program makes from text. */
-#include <malloc.h>
 #include <string.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "control/answers.h"
 #include "mldc.h"
@@ -114,10 +116,16 @@ static void a_loop_repeats_cold_starts(void **state)
     mldc_model_free(rig.model);
 }
 
+/* Only glibc tells. */
 static size_t memory_in_use(void)
 {
+#ifdef __GLIBC__
     struct mallinfo2 heap = mallinfo2();
     return heap.uordblks + heap.hblkhd;
+#else
+    skip();
+    return 0;
+#endif
 }
 
 static void memory_does_not_grow(void **state)

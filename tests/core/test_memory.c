@@ -10,9 +10,12 @@
 void *__real_malloc(size_t size);
 void *__real_calloc(size_t count, size_t size);
 void *__real_realloc(void *memory, size_t size);
+/* musl's shared library refers to these names too, and the linker then refuses hidden ones. */
+#pragma GCC visibility push(default)
 void *__wrap_malloc(size_t size);
 void *__wrap_calloc(size_t count, size_t size);
 void *__wrap_realloc(void *memory, size_t size);
+#pragma GCC visibility pop
 
 static long countdown; /* the allocation that brings it to 0 fails */
 static long made;
