@@ -83,6 +83,11 @@ bool read_expression(Query *query, const char *setting, const Source **source)
 {
     const char *text = query_text(query, setting);
     Arena *arena = query->diagnostics->arena;
+    if (query_texts(query, setting).count > 1) {
+        report_warning(query->diagnostics, NO_SPAN,
+                       "--%s is given more than once, and only the last counts", setting);
+        report_hint(query->diagnostics, "join conditions with &, and costs with +");
+    }
     if (text)
         *source = source_decode(arena, query->diagnostics, arena_printf(arena, "--%s", setting),
                                 text, strlen(text));

@@ -1,5 +1,7 @@
 /* Evaluates an expression of the source, and checks types and shapes. */
 #include "base/limits.h"
+#include <string.h>
+
 #include "elaborate/elaborator.h"
 
 Value value_new(Elaborator *elaborator, const Node *node, Type type, long rows, long columns)
@@ -116,11 +118,18 @@ static bool is_always_scalar(const Elaborator *elaborator, const Node *node)
     return is_reference(elaborator, node) && !node_child(node, NODE_RANGE);
 }
 
+/* As in the cost x'*Q*x, which people write for one state too. */
+static bool starts_square(const Elaborator *elaborator, const Node *node)
+{
+    const char *after = node->span.source->text + node->span.end;
+    return elaborator->products != PRODUCTS_EXACT && after[strspn(after, " \t\n")] == '*';
+}
+
 static Value evaluate_transpose(Elaborator *elaborator, const Node *node)
 {
     Value value = evaluate(elaborator, node->first);
     const Expr *only = value_count(value) == 1 ? value.cells[0].expr : NULL;
-    if (only && only->kind == EXPR_VARIABLE && elaborator->products == PRODUCTS_EXACT &&
+    if (only && only->kind == EXPR_VARIABLE && !starts_square(elaborator, node) &&
         variable_at(elaborator, only->variable)->kind == KIND_STATE &&
         is_always_scalar(elaborator, node->first)) {
         report_warning(elaborator->diagnostics, node->span,

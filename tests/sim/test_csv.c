@@ -83,15 +83,8 @@ static void what_is_passed_over_is_named(void **state)
 static void a_row_of_units_is_skipped(void **state)
 {
     (void)state;
-    static const char *const units[] = {"l/s,,",
-                                        "[m^3/h],[-],[-]",
-                                        "%,-,-",
-                                        "\xB0"
-                                        "C,bool,",
-                                        "1/s,,",
-                                        "(W/m2),,",
-                                        "[1],,",
-                                        "kW"};
+    static const char *const units[] = {"l/s,,", "[m^3/h],[-],[-]", "%,-,-", "\260C,bool,",
+                                        "1/s,,", "(W/m2),,",        "[1],,", "kW"};
     for (int i = 0; i < COUNT_OF(units); i++)
         assert_reads(read_csv(arena_printf(test_arena(),
                                            "q,on,t\n%s\n1.5,1,unknown\n-0.25,0,true\n", units[i])),
