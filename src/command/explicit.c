@@ -9,7 +9,7 @@
 #include "command/unknowns.h"
 #include "law/law_files.h"
 
-enum { DEFAULT_MOST_PIECES = 20000 };
+enum { DEFAULT_MOST_PIECES = 5000 };
 
 #define REDUCE                                                                                \
     "shorten --horizon or --control-horizon, narrow the states with --region, or free fewer " \
@@ -50,7 +50,8 @@ static Outcome refuse_open_range(const Report *report)
     Diagnostics *diagnostics = report->query->diagnostics;
     report_error(diagnostics, NO_SPAN, "a law needs bounds on '%s'", name);
     if (signal->role == ROLE_STATE)
-        report_hint(diagnostics, "declare them, or give them as in --region 'abs(%s) <= 10'", name);
+        report_hint(diagnostics, "declare them, or give them as in --region '%s >= -10 & %s <= 10'",
+                    name, name);
     else
         report_hint(diagnostics, "give them as in --free '%s=[-10,10]'", name);
     return OUTCOME_ERROR;
@@ -194,6 +195,18 @@ static Outcome hand_over(const Report *report, Sheet *sheet)
     return OUTCOME_DONE;
 }
 
+static bool read_ternary_values(Query *query, Law *law)
+{
+    const char *mapping = query_text(query, "ternary-values");
+    law->signed_ternary =
+        mapping ? strcmp(mapping, "signed") == 0 : query->model->options->signed_ternary;
+    if (!mapping || law->signed_ternary || strcmp(mapping, "ordinal") == 0)
+        return true;
+    report_error(query->diagnostics, NO_SPAN,
+                 "--ternary-values takes ordinal or signed, not '%.60s'", mapping);
+    return false;
+}
+
 static bool read_problem(Query *query, Posing *posing)
 {
     const Setup *read = setup_read(query);
@@ -202,7 +215,7 @@ static bool read_problem(Query *query, Posing *posing)
     Setup *setup = COPY_ARRAY(query->arena, read, 1);
     add_measured_unknowns(query, &setup->problem, &setup->scenario.first, &setup->unknowns);
     if (!read_expression(query, "region", &setup->problem.extras[EXTRA_FROM]) ||
-        !pose_for_law(query, setup, posing))
+        !pose_for_law(query, setup, posing) || !read_ternary_values(query, &posing->law))
         return false;
     if (posing->law.parameters.count > MOST_PARAMETERS) {
         report_error(query->diagnostics, NO_SPAN, "a law takes at most %d parameters, not %d",
@@ -242,7 +255,8 @@ static const Option OPTIONS[] = {
     {"region", "EXPR", "a condition on the states, outside which no law is needed"},
     {"x0", "VECTOR", "also print the law's input and cost at this state"},
     {"gap", "G", "take costs within G * (1 + |cost|) as equal (default: 1e-6)"},
-    {"max-regions", "N", "refuse a law with more regions before merging (default: 20000)"},
+    {"max-regions", "N", "refuse a law with more regions before merging (default: 5000)"},
+    {"ternary-values", "MAPPING", "a TERNARY in C: ordinal, 1 to 3 (default), or signed, -1 to 1"},
     {"plot", "FILE", "draw the partition to FILE.svg or FILE.png, through gnuplot"},
     {"axes", "NAMES", "the plot's two parameters (default: the first two)"},
     {"at", "VECTOR", "the other parameters in the plot, as name=value (default: as they start)"},

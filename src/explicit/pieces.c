@@ -19,8 +19,10 @@ typedef struct {
     Polyhedron domain;
     Faces cuts;
     PieceList pieces;
+    VECTOR(Interval) boxes; /* those of the pieces, side by side for a quick scan */
     uint64_t dice;
     long turns;
+    bool counted; /* the census has been taken */
 } Cover;
 
 /* The centre itself is often on a face, since problems have symmetries. */
@@ -124,6 +126,8 @@ static bool add_piece(Cover *cover, Space scratch, const Basis *basis, const dou
     double *results = NEW_ARRAY(arena, double, sequence->results.count *width);
     for (int i = 0; i < sequence->results.count; i++)
         substitute(&sequence->program, basis, sequence->results.items[i], results + i * width);
+    for (int j = 0; j < scratch.size; j++)
+        PUSH(arena, cover->boxes, region.box[j]);
     const double *factors = factors_of(arena, &sequence->program, basis);
     PUSH(arena, cover->pieces,
          ((Piece){polyhedron_copy(cover->space, &region), results,
@@ -164,15 +168,60 @@ static Account solve_at(Cover *cover, Space scratch, const double *point)
     return account;
 }
 
+/* Without a branch for each coordinate, which could not be predicted. */
+static bool box_has(const Interval *box, const double *point, int size)
+{
+    int misses = 0;
+    for (int j = 0; j < size; j++)
+        misses += (point[j] < box[j].min - SLAB) + (point[j] > box[j].max + SLAB);
+    return misses == 0;
+}
+
 static Account account_for(Cover *cover, Space scratch, const double *point)
 {
     for (int i = 0; i < cover->cuts.count; i++)
         if (face_excess(cover->cuts.items[i], point, scratch.size) > 0)
             return (Account){-1, cover->cuts.items[i], HALT_NONE};
     for (int i = cover->pieces.count - 1; i >= 0; i--)
-        if (faces_excess(scratch, cover->pieces.items[i].region.faces, point, NOISE) <= NOISE)
+        if (box_has(cover->boxes.items + (ptrdiff_t)i * scratch.size, point, scratch.size) &&
+            faces_excess(scratch, cover->pieces.items[i].region.faces, point, NOISE) <= NOISE)
             return (Account){.piece = i};
     return solve_at(cover, scratch, point);
+}
+
+/* Just outside a piece, on the ray from its centre along a face's normal. */
+static const double *point_beyond(Space space, const Polyhedron *region, const Face *face)
+{
+    double length = INFINITY;
+    for (int i = 0; i < region->faces.count; i++) {
+        const Face *other = region->faces.items[i];
+        double rate = dot(other->normal, face->normal, space.size);
+        if (rate > 0)
+            length = fmin(length, -face_excess(other, region->centre, space.size) / rate);
+    }
+    double *point = COPY_ARRAY(space.arena, region->centre, space.size);
+    add_multiple(point, 1.01 * length, face->normal, space.size);
+    return point;
+}
+
+/* Stepping across faces finds most pieces in a fraction of the time that it takes to prove that
+ * none is missing. So a program with too many is refused early. */
+static Halt take_census(Cover *cover)
+{
+    Halt halt = HALT_NONE;
+    for (int i = 0; halt == HALT_NONE && i < cover->pieces.count; i++) {
+        Space scratch = space_scratch(cover->space);
+        Polyhedron region = cover->pieces.items[i].region;
+        for (int k = 0; halt == HALT_NONE && k < region.faces.count; k++) {
+            const double *point = point_beyond(scratch, &region, region.faces.items[k]);
+            if (faces_excess(scratch, cover->domain.faces, point, 0) < 0)
+                halt = account_for(cover, scratch, point).halt;
+        }
+        arena_free(scratch.arena);
+        halt = watch_expired(cover->search.watch) ? HALT_WATCH : halt;
+    }
+    cover->counted = true;
+    return halt;
 }
 
 /* Depth first, so that memory is that of one line of parts. */
@@ -184,7 +233,8 @@ static Halt cover_part(Cover *cover, Polyhedron part)
         return HALT_NUMERICAL;
     Space scratch = space_scratch(cover->space);
     Polyhedra rest = {0};
-    Halt halt = HALT_NONE;
+    bool large = !cover->counted && cover->pieces.count > cover->search.most / 20;
+    Halt halt = large ? take_census(cover) : HALT_NONE;
     for (int failures = 0; halt == HALT_NONE && has_interior(&part);) {
         Account account = account_for(cover, scratch, point_inside(cover, scratch, &part));
         halt = account.halt;

@@ -10,12 +10,22 @@ typedef struct {
     Givens givens;
     Envelope envelope;
     Synthesis synthesis;
+    int fresh; /* pieces of the sequence at hand that are not yet compared */
 } Solver;
 
 static void show_progress(const Solver *solver)
 {
-    watch_stage(solver->design->watch, "%d mode sequences solved, %d pieces kept",
-                solver->synthesis.sequences, solver->envelope.claims.count);
+    watch_stage(solver->design->watch, "%d mode sequences solved, %d pieces kept, %d new",
+                solver->synthesis.sequences, solver->envelope.claims.count, solver->fresh);
+}
+
+static bool count_piece(void *data, const Piece *piece)
+{
+    (void)piece;
+    Solver *solver = data;
+    solver->fresh++;
+    show_progress(solver);
+    return true;
 }
 
 static Halt visit_sequence(void *data, const Cell *cell)
@@ -24,10 +34,12 @@ static Halt visit_sequence(void *data, const Cell *cell)
     const Design *design = solver->design;
     Space space = space_scratch(solver->envelope.space);
     PieceList pieces = {0};
-    Halt halt = pieces_of(space, sequence_of(space, cell, solver->givens, design->inputs),
-                          (PieceSearch){design->watch, .most = design->most_pieces}, &pieces);
+    Halt halt =
+        pieces_of(space, sequence_of(space, cell, solver->givens, design->inputs),
+                  (PieceSearch){design->watch, design->most_pieces, count_piece, solver}, &pieces);
     for (int i = 0; halt == HALT_NONE && i < pieces.count; i++) {
         envelope_add(&solver->envelope, &pieces.items[i], solver->synthesis.sequences);
+        solver->fresh--;
         show_progress(solver);
         /* Later sequences take some of the claims away. */
         if (solver->envelope.claims.count / 2 > design->most_pieces)
@@ -35,6 +47,7 @@ static Halt visit_sequence(void *data, const Cell *cell)
         else if (watch_expired(design->watch))
             halt = HALT_WATCH;
     }
+    solver->fresh = 0;
     solver->synthesis.sequences++;
     arena_free(space.arena);
     return halt;

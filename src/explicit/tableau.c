@@ -2,6 +2,7 @@
  * variables are the moves from that point. They are free, so once basic they never leave. */
 #include "explicit/tableau.h"
 
+#include <float.h>
 #include <string.h>
 
 #define LEAST_PIVOT 1e-11
@@ -102,6 +103,7 @@ static int leaving(const Tableau *tableau, int column, bool bland)
         if (row[width] + OVERSHOOT < step * rate)
             step = (row[width] + OVERSHOOT) / rate;
     }
+    step *= 1 + 4 * DBL_EPSILON; /* or rounding may rule out the very row that set it */
     int best = -1;
     double largest = 0;
     for (int i = 0; i < tableau->rows; i++) {

@@ -47,6 +47,7 @@ typedef struct Law {
     bool quadratic;
     bool overlaps; /* so that the cheapest of the candidates must be taken */
     double tolerance;
+    bool signed_ternary; /* in C, as for the plant's header */
 
     Lookup by_input; /* its labels are regions */
     int root;

@@ -306,8 +306,7 @@ static const char OPENING[] =
     " * _float. The vectors are in the order of the structures below. It needs C99, and no "
     "library.\n"
     " */\n"
-    "#ifndef $LAW_H\n#define $LAW_H\n\n#include <float.h>\n#include <stdint.h>\n\n"
-    "enum { $FALSE = -1, $UNKNOWN, $TRUE }; /* of a TERNARY */\n";
+    "#ifndef $LAW_H\n#define $LAW_H\n\n#include <float.h>\n#include <stdint.h>\n\n";
 
 static Header header_named(Buffer *out, const char *name)
 {
@@ -326,6 +325,8 @@ void put_law_c(Buffer *out, const Law *law, const char *name)
     put_format(out, "/* An explicit control law for %s, written by mldc.\n * %s\n * %s\n",
                identifier_from(header->arena, law->model), LAW_IS_YOURS, LAW_IS_FREE);
     put_code(header, OPENING);
+    put_template(&writer, "enum { $FALSE = ^, $UNKNOWN, $TRUE }; /* of a TERNARY */\n",
+                 law->signed_ternary ? "-1" : "1");
     put_format(out, "enum { %sNP = %d, %sNU = %d, %sCOST_WIDTH = %d };\n", header->upper,
                law->parameters.count, header->upper, law->inputs.count, header->upper,
                law_cost_width(law));

@@ -99,6 +99,7 @@ void put_law_json(Buffer *out, const Law *law)
     put_format(out, ",\n \"quadratic\": %s, \"overlaps\": %s, \"root\": %d",
                law->quadratic ? "true" : "false", law->overlaps ? "true" : "false", law->root);
     put_real(out, "tolerance", law->tolerance);
+    put_format(out, ", \"signed_ternary\": %s", law->signed_ternary ? "true" : "false");
     put_signals(out, "parameters", law->parameters);
     put_signals(out, "inputs", law->inputs);
     put_text(out, ",\n \"regions\": [");
@@ -303,6 +304,7 @@ static void read_members(Reader *reader, const json_t *root)
     require(reader, law->model != NULL, "model");
     law->quadratic = json_is_true(json_object_get(root, "quadratic"));
     law->overlaps = json_is_true(json_object_get(root, "overlaps"));
+    law->signed_ternary = json_is_true(json_object_get(root, "signed_ternary"));
     law->tolerance = read_real(reader, root, "tolerance", NAN);
     law->parameters = read_signals(reader, root, "parameters", false);
     law->inputs = read_signals(reader, root, "inputs", true);
