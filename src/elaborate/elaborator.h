@@ -128,9 +128,9 @@ struct Elaborator {
     const ParameterValue *changes; /* these come last of all */
     int change_count;
 
-    Table sizes;    /* of the arrays of instances, by path */
-    bool rehearsal; /* this elaboration only looks for more of those */
+    bool rehearsal; /* this elaboration only looks for more of the `sizes` */
     bool stuck;     /* a rehearsal has found none */
+    Table sizes;    /* of the arrays of instances, by path */
 
     Scopes scopes; /* the top model, then its instances depth first */
     Scope predefined;
@@ -159,10 +159,10 @@ struct Elaborator {
     bool frozen;           /* the model is finished: a condition may add nothing to it */
     const Node *threshold; /* the comparison of an AD item, kept even between constants */
     bool verbatim;         /* that item has explicit bounds, so its sum stays as it is */
+    bool failed;           /* the escape under way abandons only the attempt */
     long counts;           /* INTs, and BOOLs without a cast, that have been read as numbers */
     int comparisons;       /* how many have been evaluated */
     const char *hint;      /* for the next error */
-    bool failed;           /* the escape under way abandons only the attempt */
 };
 
 /* failure.c */

@@ -143,7 +143,8 @@ static Pick pick_by_truth(Elaborator *elaborator, const Node *index, Value value
     if (!truth)
         fail(elaborator, index, "this index must be constant");
     if (truth->kind != EXPR_TRUTH)
-        return (Pick){1, 1, NULL, COPY_ARRAY(elaborator->scratch, &truth, 1)};
+        return (Pick){1, 1, NEW(elaborator->scratch, int),
+                      COPY_ARRAY(elaborator->scratch, &truth, 1)};
     int position = (int)(2 * truth->constant.value);
     return (Pick){1, 1, COPY_ARRAY(elaborator->scratch, &position, 1), NULL};
 }
