@@ -88,13 +88,23 @@ static void run_command(Page *page)
     }
 }
 
+/* A heading's anchor is its words in small letters, joined by hyphens. */
+static const char ANCHORS[] = "sed -n 's/^##* //p' | tr 'A-Z ' 'a-z-' | tr -cd 'a-z0-9_\\n-'";
+
 static void check_links(Page *page, const char *line)
 {
     for (const char *link = line; (link = strstr(link, "](")); link++) {
-        const char *target = arena_string(test_arena(), link + 2, strcspn(link + 2, "#)"));
-        if (!*target || strstr(target, "://"))
+        const char *target = arena_string(test_arena(), link + 2, strcspn(link + 2, ")"));
+        if (strstr(target, "://"))
             continue;
-        Run result = run("cd \"$(dirname \"$MLDC_SOURCE/%s\")\" && ls -d '%s'", page->path, target);
+        int length = (int)strcspn(target, "#");
+        const char *path = length
+                               ? arena_printf(test_arena(), "$(dirname \"$MLDC_SOURCE/%s\")/%.*s",
+                                              page->path, length, target)
+                               : arena_printf(test_arena(), "$MLDC_SOURCE/%s", page->path);
+        Run result = target[length] ? run("cat \"%s\" | %s | grep -x -e '%s'", path, ANCHORS,
+                                          target + length + 1)
+                                    : run("ls -d \"%s\"", path);
         if (result.status != 0)
             complain(page, page->at - 1, "the link leads nowhere", result);
     }
