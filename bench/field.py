@@ -110,19 +110,35 @@ def speedup(fast: Result, slow: Result) -> float | None:
     )
 
 
+def shown_time(result: Result) -> str:
+    if result.status not in ("optimal", "limit"):
+        return result.status
+    return f"{'>' * (result.status == 'limit')}{result.seconds:.3g} s"
+
+
+def tabulate(table: dict[str, Results], names: list[str]) -> None:
+    """In Markdown, for the manual."""
+    rows = [[problem, *map(shown_time, results.values())] for problem, results in table.items()]
+    for cells in [["problem", *names], ["---"] * (len(names) + 1), *rows]:
+        print(f"| {' | '.join(cells)} |")
+
+
 def show(problem: Problem, results: Results) -> None:
     for name, result in results.items():
         line = result.status
         if result.status in ("optimal", "limit"):
             ratio = speedup(results["mpc"], result) if name != "mpc" and "mpc" in results else None
-            seconds = f"{'>' * (result.status == 'limit')}{result.seconds:.3f} s"
             cost = "no plan" if result.cost is None else f"{result.cost:.9g}"
-            line = f"{seconds:>10} {cost:>14}" + (f" {ratio:8.2f}x mpc's time" if ratio else "")
+            line = f"{shown_time(result):>10} {cost:>14}" + (
+                f" {ratio:8.2f}x mpc's time" if ratio else ""
+            )
         print(f"{problem.name:15} {name:16} {line}", flush=True)
 
 
-def summarise(table: list[Results], fast: str, slow: str) -> None:
-    ratios = [ratio for results in table if (ratio := speedup(results[fast], results[slow]))]
+def summarise(table: dict[str, Results], fast: str, slow: str) -> None:
+    ratios = [
+        ratio for results in table.values() if (ratio := speedup(results[fast], results[slow]))
+    ]
     if ratios:
         print(
             f"{fast} beside {slow}: {geometric_mean(ratios):.2f}x in the geometric mean "
@@ -189,12 +205,13 @@ def main() -> int:
     changes = ({"norm": 2} if args.squares else {}) | (
         {"horizon": args.horizon} if args.horizon else {}
     )
-    table, faults = [], []
+    table, faults = {}, []
     for problem in selected(args, lambda problem: problem.cost is not None or not args.recorded):
         results, found = measure(args, problem.changed(changes) if changes else problem, names)
         show(problem, results)
-        table.append(results)
+        table[problem.name] = results
         faults += found
+    tabulate(table, names)
     pairs = [("mpc", name) for name in names if name != "mpc"] + [
         (f"{s} export", f"{s} textbook") for s in solvers
     ]
