@@ -40,7 +40,7 @@ void weight_add_rows(Arena *arena, Weight *weight, Dense rows, const double *wei
 {
     for (int i = 0; i < rows.rows; i++) {
         LpTerms terms = {0};
-        for (int j = 0; j < rows.columns; j++)
+        for (int j = 0; j < rows.columns && j < variables.count; j++)
             if (dense_row(rows, i)[j] != 0)
                 PUSH(arena, terms, ((LpTerm){variables.items[j], dense_row(rows, i)[j]}));
         if (terms.count == 0)

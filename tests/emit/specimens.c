@@ -140,7 +140,7 @@ static Step draw_step(const Specimen *specimen, const double *near, double state
             const Variable *variable = &model->variables.items[id];
             double chance = variable->kind == KIND_STATE ? state_chance : input_chance;
             if (variable->kind == KIND_STATE || variable->kind == KIND_INPUT)
-                step.values[id] = chance == 1 || (chance > 0 && erand48(seed) < chance)
+                step.values[id] = !near || chance == 1 || (chance > 0 && erand48(seed) < chance)
                                       ? random_value(variable, chance < 1, seed)
                                       : near[id];
         }
