@@ -13,7 +13,9 @@
 #define LEAST_PIVOT 1e-11
 /* A diagonal entry is the square of how far its row is from those that are tight. */
 #define LEAST_DIAGONAL (LEAST_PIVOT * LEAST_PIVOT)
-#define MOST_RESIDUAL 1e-9 /* as a share of the terms of an equation */
+/* As shares of the terms of an equation: enough to stop looking, and the most that is taken. */
+#define GOOD_RESIDUAL 1e-9
+#define MOST_RESIDUAL 1e-7
 
 enum { PATHS = 4 };
 
@@ -206,11 +208,12 @@ static Basis hopeless_basis(const Complementarity *problem, int row)
     return basis;
 }
 
-/* Whether the basis solves the equations that it began from. Small pivots can spoil that. */
-static bool is_accurate(const Complementarity *problem)
+/* How far the basis is from solving the equations that it began from, after small pivots. */
+static double residual_of(const Complementarity *problem)
 {
     int count = problem->parameters + 1;
     double *sum = problem->residual;
+    double worst = 0;
     for (int i = 0; i < problem->pairs; i++) {
         const double *row = row_in(problem, problem->start, i);
         double size = 1 + largest_entry(row + problem->pairs, count);
@@ -223,10 +226,9 @@ static bool is_accurate(const Complementarity *problem)
             for (int j = 0; j < count; j++)
                 sum[j] += row[k] * q_of(problem, k)[j];
         }
-        if (!(largest_entry(sum, count) <= MOST_RESIDUAL * size))
-            return false;
+        worst = isfinite(size) ? fmax(worst, largest_entry(sum, count) / size) : INFINITY;
     }
-    return true;
+    return worst;
 }
 
 static void restart(Complementarity *problem, int path)
@@ -240,8 +242,12 @@ static void restart(Complementarity *problem, int path)
     }
 }
 
-static Basis follow_path(Complementarity *problem, const double *point, double least_diagonal)
+/* Where rows are nearly parallel, a tiny diagonal entry may be rounding or may be real, and one
+ * path may pass through bases that another avoids. So the attempts differ in both. */
+static Basis follow_path(Complementarity *problem, const double *point, int attempt)
 {
+    restart(problem, attempt / 2);
+    double least_diagonal = attempt % 2 ? LEAST_DIAGONAL : LEAST_PIVOT;
     for (int turn = 0; turn < 100 + 20 * problem->pairs; turn++) {
         double t = 0;
         int row = critical_row(problem, point, &t);
@@ -260,15 +266,17 @@ static Basis follow_path(Complementarity *problem, const double *point, double l
     return (Basis){.status = BASIS_FAILED};
 }
 
-/* Where rows are nearly parallel, a tiny diagonal entry may be rounding or may be real, and one
- * path may pass through bases that another avoids. */
 Basis complementarity_solve(Complementarity *problem, const double *point)
 {
+    int best = -1;
+    double least = MOST_RESIDUAL;
     for (int attempt = 0; attempt < 2 * PATHS; attempt++) {
-        restart(problem, attempt / 2);
-        Basis basis = follow_path(problem, point, attempt % 2 ? LEAST_DIAGONAL : LEAST_PIVOT);
-        if (basis.status != BASIS_FAILED && is_accurate(problem))
+        Basis basis = follow_path(problem, point, attempt);
+        double residual = basis.status == BASIS_FAILED ? INFINITY : residual_of(problem);
+        if (residual <= GOOD_RESIDUAL)
             return basis;
+        best = residual < least ? attempt : best;
+        least = fmin(least, residual);
     }
-    return (Basis){.status = BASIS_FAILED};
+    return best >= 0 ? follow_path(problem, point, best) : (Basis){.status = BASIS_FAILED};
 }
