@@ -6,7 +6,7 @@ cd "$(dirname "$0")"
 BUILD_PACKAGES="gcc libc6-dev make flex bison autoconf automake libtool pkg-config libglpk-dev
     libjansson-dev libltdl-dev"
 TEST_PACKAGES="libcmocka-dev octave python3-scipy gnuplot-nox glpk-utils coinor-cbc locales g++
-    python3-venv"
+    python3-venv gcc-arm-none-eabi"
 BUILD_DIR=${BUILD_DIR:-build}
 JOBS=$(getconf _NPROCESSORS_ONLN 2>/dev/null || echo 2)
 

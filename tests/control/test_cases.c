@@ -106,11 +106,19 @@ static void run_file(void **state)
     assert_int_equal(failures + close_case(&trial), 0);
 }
 
-#define DATA_FILE(name) {name, run_file, NULL, NULL, "tests/control/" name ".txt"}
+#define DATA_FILE(name)                                          \
+    {                                                            \
+        name, run_file, NULL, NULL, "tests/control/" name ".txt" \
+    }
+#define EXPLICIT_FILE(name)                                       \
+    {                                                             \
+        name, run_file, NULL, NULL, "tests/explicit/" name ".txt" \
+    }
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {DATA_FILE("costs"), DATA_FILE("verdicts"),
-                                       DATA_FILE("schedules"), DATA_FILE("problem_files")};
+    const struct CMUnitTest tests[] = {DATA_FILE("costs"),     DATA_FILE("verdicts"),
+                                       DATA_FILE("schedules"), DATA_FILE("problem_files"),
+                                       EXPLICIT_FILE("modes"), EXPLICIT_FILE("laws")};
     return RUN_TESTS(tests);
 }
