@@ -136,7 +136,7 @@ class Scip:
         for i, (low, high) in enumerate(zip(program.row_min, program.row_max, strict=True)):
             terms = range(rows.indptr[i], rows.indptr[i + 1])
             total = pyscipopt.quicksum(rows.data[k] * columns[rows.indices[k]] for k in terms)
-            scip.addCons(pyscipopt.ExprCons(total, max(low, -1e20), min(high, 1e20)))
+            scip.addCons(pyscipopt.scip.ExprCons(total, max(low, -1e20), min(high, 1e20)))
 
     def run(self) -> Outcome:
         scip = self.scip
