@@ -4,7 +4,7 @@
   law     CPU seconds of the whole `mldc explicit` process, with its check against mpc
   PPOPT   CPU seconds of bench/explicit_ppopt.py, which neither compares costs, merges regions nor
           builds a tree. It runs once, for at most ten minutes
-  call    law_control with its cost, and mldc_controller_plan, at the same random states with a plan
+  call    law_control with its cost, and mldc_controller_plan, at random states with a plan
 
 mldc's figures are the median of three runs. Needs a C compiler, and the build's static library.
 """

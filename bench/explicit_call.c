@@ -1,5 +1,5 @@
 /* For explicit.py: explicit_call MODEL -DNAME=VALUE ... --OPTION=VALUE ...
- * Prints the CPU seconds of a call of law.h and of a plan, at the same random states with a plan.
+ * Prints the CPU seconds of a call of law.h and of a plan, at random states with a plan.
  */
 #include <math.h>
 #include <stdio.h>
@@ -10,7 +10,8 @@
 #include "law.h"
 #include "mldc.h"
 
-enum { STATES = 200, ROUNDS = 2000 };
+/* So many states that the processor cannot learn their ways through the tree. */
+enum { STATES = 20000, ROUNDS = 20, PLANS = 500 };
 
 static double states[STATES][LAW_NP];
 static double costs[STATES];
@@ -70,13 +71,13 @@ static double time_calls(void)
 static double time_plans(mldc_controller *controller)
 {
     clock_t start = clock();
-    for (int i = 0; i < STATES; i++) {
+    for (int i = 0; i < PLANS; i++) {
         const mldc_plan *plan = NULL;
         mldc_controller_set(controller, MLDC_STATE, states[i], 1);
         mldc_controller_plan(controller, &plan);
         require(fabs(plan->cost - costs[i]) <= 1e-4 * (1 + fabs(costs[i])), "the costs differ");
     }
-    return (double)(clock() - start) / CLOCKS_PER_SEC / STATES;
+    return (double)(clock() - start) / CLOCKS_PER_SEC / PLANS;
 }
 
 int main(int argc, char **argv)

@@ -72,25 +72,36 @@ static void put_indices(const Writer *writer, const char *name, Ints table)
     put_text(out, "\n};\n");
 }
 
-static const char VALUE[] = "\nstatic inline ` @value~(const ` *form, const ` *p, int count)\n"
-                            "{\n"
-                            "    ` sum = form[count];\n"
-                            "    for (int j = 0; j < count; j++)\n"
-                            "        sum += form[j] * p[j];\n"
-                            "    return sum;\n"
-                            "}\n";
+/* Sums are written out, as compilers unroll no loops when they optimise for size or at -O2. */
+static void put_sum(const Writer *writer, int start, int first)
+{
+    int size = writer->law->parameters.count;
+    put_format(writer->header.out, "form[%d]", start + size - first);
+    for (int j = first; j < size; j++)
+        put_format(writer->header.out, "%s+ form[%d] * p[%d]",
+                   (j - first) % 4 == 3 ? "\n        " : " ", start + j - first, j);
+    put_text(writer->header.out, ";\n");
+}
 
-static const char COST[] =
-    "\nstatic inline ` @price_cost~(long label, const ` *p)\n"
-    "{\n"
-    "    const ` *row = @costs~ + label * $COST_WIDTH;\n"
-    "    ` sum = @value~(row, p, $NP);\n"
-    "    for (int i = 0, at = $NP + 1; at < $COST_WIDTH; at += $NP + 1 - i, i++) {\n"
-    "        ` term = @value~(row + at, p + i, $NP - i);\n"
-    "        sum += term * term;\n"
-    "    }\n"
-    "    return sum;\n"
-    "}\n";
+static void put_values(const Writer *writer)
+{
+    const Law *law = writer->law;
+    int size = law->parameters.count;
+    put_template(writer, "\nstatic inline ` @value~(const ` *form, const ` *p)\n{\n    return ",
+                 "");
+    put_sum(writer, 0, 0);
+    put_template(writer,
+                 "}\n\nstatic inline ` @price_cost~(long label, const ` *p)\n{\n"
+                 "    const ` *form = @costs~ + label * $COST_WIDTH;\n"
+                 "    ` ^sum = @value~(form, p);\n",
+                 law->quadratic ? "term, " : "");
+    for (int i = 0, start = size + 1; law->quadratic && i <= size; start += size + 1 - i++) {
+        put_text(writer->header.out, "    term = ");
+        put_sum(writer, start, i);
+        put_text(writer->header.out, "    sum += term * term;\n");
+    }
+    put_text(writer->header.out, "    return sum;\n}\n");
+}
 
 static const char FIND[] =
     "\n/* The candidate that p misses by least, if that is at most the limit; else -1. */\n"
@@ -99,8 +110,10 @@ static const char FIND[] =
     "    long best = -1, at, count;\n"
     "    while (!(link & 1)) {\n"
     "        at = (link >> 1) * 3;\n"
-    "        at += @value~(@^_planes~ + (long)@^_nodes[at] * ($NP + 1), p, $NP) <= 0 ? 1 : 2;\n"
-    "        link = (long)@^_nodes[at];\n"
+    "        if (@value~(@^_planes~ + (long)@^_nodes[at] * ($NP + 1), p) <= 0)\n"
+    "            link = (long)@^_nodes[at + 1];\n"
+    "        else\n"
+    "            link = (long)@^_nodes[at + 2];\n"
     "    }\n"
     "    at = link >> 1;\n"
     "    count = (long)@^_lists[at++];\n";
@@ -110,7 +123,7 @@ static const char CANDIDATES[] =
     "        ` miss = 0;\n"
     "        for (long k = 0; k < (long)@^_lists[at + 1] && miss <= limit; k++) {\n"
     "            long face = (long)@^_lists[at + 2 + k];\n"
-    "            ` value = @value~(@^_planes~ + (face >> 2) * ($NP + 1), p, $NP);\n"
+    "            ` value = @value~(@^_planes~ + (face >> 2) * ($NP + 1), p);\n"
     "            if ((value > 0) == (face & 1))\n"
     "                continue;\n"
     "            value = face & 2 ? (`)1e30 : face & 1 ? -value : value;\n"
@@ -158,7 +171,7 @@ static const char CONTROL[] =
     "    for (int i = 0; region >= 0 && i < $NU; i++) {\n"
     "        const ` *limits = @limits~ + 2 * i;\n"
     "        long row = (long)@region_gains[region] * $NU + i;\n"
-    "        ` value = @value~(@gains~ + row * ($NP + 1), p, $NP);\n"
+    "        ` value = @value~(@gains~ + row * ($NP + 1), p);\n"
     "        u[i] = value < limits[0] ? limits[0] : value > limits[1] ? limits[1] : value;\n"
     "    }\n"
     "    return region;\n"
@@ -224,8 +237,7 @@ static void put_precision(const Writer *writer)
     put_reals(writer, "gains", law->gains, width);
     put_reals(writer, "cost_planes", law->by_cost.planes, width);
     put_reals(writer, "costs", law->costs, law_cost_width(law));
-    put_template(writer, VALUE, "");
-    put_template(writer, COST, "");
+    put_values(writer);
     put_find(writer, "cost");
     put_template(writer, REGION_COST, "");
     put_find(writer, "region");
