@@ -42,6 +42,13 @@ static void add_move(Writer *writer, int coordinate)
     PUSH(writer->space.arena, writer->moves, move);
 }
 
+/* A model that another program wrote has rounding errors for coefficients, where it means 0. A row
+ * must not be scaled up by one. */
+static bool is_noise(const Writer *writer, const double *entries, int coordinate)
+{
+    return fabs(entries[coordinate]) <= NOISE * largest_entry(entries, writer->cell->size);
+}
+
 static double *translate(const Writer *writer, const double *entries, double constant)
 {
     int size = writer->space.size;
@@ -49,8 +56,9 @@ static double *translate(const Writer *writer, const double *entries, double con
     add_multiple(form, 1, entries, size);
     form[size] = constant;
     for (int i = 0; i < writer->moves.count; i++)
-        add_multiple(form + size, entries[size + i], writer->moves.items[i] + size,
-                     1 + writer->sequence.program.variables);
+        if (!is_noise(writer, entries, size + i))
+            add_multiple(form + size, entries[size + i], writer->moves.items[i] + size,
+                         1 + writer->sequence.program.variables);
     return form;
 }
 
@@ -66,7 +74,8 @@ static void add_faces(Writer *writer)
     int size = writer->space.size;
     for (int i = 0; i < cell->faces.count; i++) {
         const Face *face = cell->faces.items[i];
-        if (largest_entry(face->normal + size, cell->size - size) == 0)
+        if (largest_entry(face->normal + size, cell->size - size) <=
+            NOISE * largest_entry(face->normal, cell->size))
             PUSH(writer->space.arena, writer->sequence.domain, face);
         else
             add_row(writer, translate(writer, face->normal, -face->bound));
@@ -119,7 +128,10 @@ static void add_price(Writer *writer, Price price, const double *value)
 {
     const Cell *cell = writer->cell;
     Parametric *program = &writer->sequence.program;
-    double *excess = translate(writer, value, value[cell->size] - price.anchor);
+    double offset = value[cell->size] - price.anchor;
+    if (largest_entry(value, cell->size) <= NOISE * fabs(offset))
+        value = NEW_ARRAY(writer->space.arena, double, cell->size);
+    double *excess = translate(writer, value, offset);
     if (price.peak >= 0) {
         add_peak(writer, price, excess);
         return;
