@@ -37,6 +37,26 @@ typedef struct {
     bool switches; /* else the members are thresholds */
 } Analysis;
 
+/* By how much rounding can make a range of one point look empty. Its ends come from big-M
+ * constants, which add up the terms of the sum and may cancel. Several thresholds keep their own
+ * rows, so a case too many does them no harm. */
+static double rounding_of(const Analysis *analysis, Interval range)
+{
+    const Family *family = analysis->family;
+    double size = fmax(fabs(range.min), fabs(range.max));
+    for (int i = 0; family->members.count > 1 && i < family->sum.count; i++) {
+        LpTerm term = family->sum.terms[i];
+        Interval box = analysis->domain->box[term.column];
+        size += fabs(term.value) * fmax(fabs(box.min), fabs(box.max));
+    }
+    for (int i = 0; family->members.count > 1 && i < family->members.count; i++) {
+        Member member = family->members.items[i];
+        const LpRow *side = domain_side(analysis->domain, member.link);
+        size = fmax(size, fmax(fabs(side->min), fabs(side->max)) / fabs(member.scale));
+    }
+    return 1e-12 * size;
+}
+
 static void keep_case(void *data)
 {
     Analysis *analysis = data;
@@ -53,7 +73,7 @@ static void keep_case(void *data)
         range = interval_meet(range, (Interval){ends[member.scale < 0], ends[member.scale > 0]});
     }
     /* Propagation allows a tolerance, and may have stopped before it saw that thresholds clash. */
-    if (range.min - range.max > 1e-12 * fmax(fabs(range.min), fabs(range.max)))
+    if (range.min - range.max > rounding_of(analysis, range))
         return;
     range = (Interval){fmin(range.min, range.max), fmax(range.min, range.max)};
     analysis->truths[analysis->count] = truths;

@@ -81,6 +81,22 @@ static void wide_statements_are_not_taken_case_by_case(void **state)
     assert_proved(interface, "AUTOMATA { b = all(x <= u) | b; s = any(b & x > 0); }");
 }
 
+/* Only one corner of the domain meets `top`, and the big-M of `near` is rounded past it. */
+static void a_threshold_at_the_end_of_its_range_keeps_its_point(void **state)
+{
+    (void)state;
+    for (int offset = 1; offset <= 1000; offset *= 10)
+        for (int sevenths = 1; sevenths < 7; sevenths++)
+            assert_proved(
+                arena_printf(
+                    test_arena(),
+                    "INPUT { REAL p [-1, %d], q [-2000, -%d]; } OUTPUT { BOOL top, near; }", offset,
+                    offset),
+                arena_printf(test_arena(),
+                             "OUTPUT { top = 0.2*(p + q) >= 0; near = -%d/7*(p + q) <= 3/7; }",
+                             sevenths));
+}
+
 static void wide_integers_are_not_taken_value_by_value(void **state)
 {
     (void)state;
@@ -320,6 +336,7 @@ int main(void)
         cmocka_unit_test(thresholds_without_a_band),
         cmocka_unit_test(unbounded_stiff_and_tiny_numbers),
         cmocka_unit_test(wide_statements_are_not_taken_case_by_case),
+        cmocka_unit_test(a_threshold_at_the_end_of_its_range_keeps_its_point),
         cmocka_unit_test(wide_integers_are_not_taken_value_by_value),
         cmocka_unit_test(explicit_bounds_that_bite_are_named),
         cmocka_unit_test(huge_bounds_excuse_no_error),
