@@ -7,6 +7,7 @@
 The plan leaves from the states' start values. It minimises the distance of the named states from
 their targets at steps 1 to N, in the 1-norm.
 """
+
 from __future__ import annotations
 
 import argparse
@@ -46,12 +47,16 @@ def plan(mld: Record, horizon: int, targets: dict[str, float]) -> tuple[float, l
 
     now, then = sparse.eye(horizon, horizon + 1), sparse.eye(horizon, horizon + 1, k=1)
     unit = sparse.eye(width, format="csr")
-    aimed, missed = unit[[position[name] for name in targets]], unit[len(variables):]
+    aimed, missed = unit[[position[name] for name in targets]], unit[len(variables) :]
     goal = np.tile(list(targets.values()), horizon)
-    dynamics = sparse.kron(then, unit[:len(states)]) - sparse.kron(now, over_a_step("A", "B1", "B2", "B3"))
+    dynamics = sparse.kron(then, unit[: len(states)]) - sparse.kron(
+        now, over_a_step("A", "B1", "B2", "B3")
+    )
     constraints = [
         LinearConstraint(dynamics, at_each_step("B5"), at_each_step("B5")),
-        LinearConstraint(sparse.kron(now, over_a_step("-E4", "-E1", "E2", "E3")), ub=at_each_step("E5")),
+        LinearConstraint(
+            sparse.kron(now, over_a_step("-E4", "-E1", "E2", "E3")), ub=at_each_step("E5")
+        ),
         LinearConstraint(sparse.kron(then, aimed - missed), ub=goal),
         LinearConstraint(sparse.kron(then, aimed + missed), lb=goal),
     ]
@@ -62,16 +67,23 @@ def plan(mld: Record, horizon: int, targets: dict[str, float]) -> tuple[float, l
         return np.tile(np.array(step, dtype=float), horizon + 1)
 
     lower, upper = bounds("min", -np.inf), bounds("max", np.inf)
-    lower[:len(states)] = upper[:len(states)] = [v["start"] for v in states]
+    lower[: len(states)] = upper[: len(states)] = [v["start"] for v in states]
     binary = np.tile([v["type"] == "b" for v in variables] + [False] * misses, horizon + 1)
     cost = np.asarray(sparse.kron(then, missed).sum(axis=0)).ravel()
 
-    result = milp(cost, constraints=constraints, integrality=binary, bounds=Bounds(lower, upper),
-                  options={"mip_rel_gap": 0})
+    result = milp(
+        cost,
+        constraints=constraints,
+        integrality=binary,
+        bounds=Bounds(lower, upper),
+        options={"mip_rel_gap": 0},
+    )
     if not result.success:
         return None
     steps = result.x.reshape(horizon + 1, width)
-    return result.fun, [{v["name"]: value for v, value in zip(variables, step)} for step in steps]
+    return result.fun, [
+        {v["name"]: value for v, value in zip(variables, step, strict=True)} for step in steps
+    ]
 
 
 def target(text: str) -> tuple[str, float]:
@@ -80,7 +92,9 @@ def target(text: str) -> tuple[str, float]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("file", type=Path, help="what mldc -o FILE.json wrote")
     parser.add_argument("targets", type=target, nargs="+", metavar="STATE=VALUE")
     parser.add_argument("--horizon", type=int, default=10)

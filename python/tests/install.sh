@@ -43,3 +43,7 @@ if sys.argv[1] == "wheel":
 print(f"{sys.argv[1]}: mldc {mldc.__version__} plans at a cost of {plan.cost:.6g}")
 END
 done
+
+# With the headers hidden, a build must name their packages.
+CPPFLAGS=-nostdinc "$way/bin/pip" install --no-deps "$root" 2>&1 |
+    grep 'apt-get install.* libglpk-dev libjansson-dev'
