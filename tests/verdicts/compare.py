@@ -11,10 +11,12 @@ import argparse
 import json
 import os
 import shlex
+import signal
 import subprocess
 import sys
 import tempfile
 from collections import Counter
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from pathlib import Path
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -26,6 +28,7 @@ from specimen import ONE
 
 MOST_UNDECIDED = 0.005
 MOST_UNCONFIRMED = 0.03
+ORACLE_SECONDS = 15
 # mldc allows about 1e-9 in the text's units, which may be 1,000 times smaller.
 PLAN_TOLERANCE = 2e-6
 COST_TOLERANCE = 1e-6
@@ -128,7 +131,30 @@ def judge_reach(task, answer):
     )
 
 
-def judge(task, ran):
+class Oracle:
+    """Judges in another process, under a limit on its CPU time.
+
+    The HiGHS of SciPy 1.10 can cycle for ever, past its own limits, as it does on seed 4502.
+    """
+
+    def __init__(self):
+        self.pool = ProcessPoolExecutor(1)
+
+    def judge(self, task, answer):
+        try:
+            self.pool.submit(judge_in_time, task, answer).result()
+        except BrokenProcessPool:
+            self.pool.shutdown()
+            self.pool = ProcessPoolExecutor(1)
+            raise GaveUp(f"it crashed, or took over {ORACLE_SECONDS} s") from None
+
+
+def judge_in_time(task, answer):
+    signal.setitimer(signal.ITIMER_PROF, ORACLE_SECONDS)
+    (judge_mpc if task.command == "mpc" else judge_reach)(task, answer)
+
+
+def judge(oracle, task, ran):
     """A class of verdict, and the details."""
     try:
         answer = json.loads(ran.stdout)
@@ -141,7 +167,7 @@ def judge(task, ran):
         require(
             ran.returncode == decided.get(status, 3), f"{status}, with exit status {ran.returncode}"
         )
-        (judge_mpc if task.command == "mpc" else judge_reach)(task, answer)
+        oracle.judge(task, answer)
     except Refuted as complaint:
         return "false", str(complaint)
     except GaveUp as reason:
@@ -190,14 +216,14 @@ def main():
         "--keep", type=Path, metavar="FOLDER", help="save SEED.hys and SEED.sh for each case listed"
     )
     args = parser.parse_args()
-    counts = Counter()
+    counts, oracle = Counter(), Oracle()
     with tempfile.TemporaryDirectory() as scratch:
         for seed in range(args.first, args.first + args.count):
             task = draw(seed)
             if not set(args.only) <= set(task.tags):
                 continue
             ran = ask(args, task, Path(scratch, "drawn.hys"))
-            verdict, details = judge(task, ran)
+            verdict, details = judge(oracle, task, ran)
             counts[verdict] += 1
             if not details:
                 continue
@@ -208,7 +234,8 @@ def main():
                 model.write_text(task.plant.text())
                 words = shlex.join([task.command, str(model), *ran.args[3:-1]])
                 model.with_suffix(".sh").write_text(f'"${{MLDC:-build/mldc}}" {words} "$@"\n')
-    total, times = sum(counts.values()), os.times()
+    oracle.pool.shutdown()
+    total = sum(counts.values())
     names = [
         "false",
         "undecided",
@@ -220,10 +247,7 @@ def main():
         "stopped as asked",
     ]
     print(f"{total} cases: {', '.join(f'{counts[name]} {name}' for name in names)}")
-    print(
-        f"CPU seconds: mldc {times.children_user + times.children_system:.1f}, "
-        f"the test {times.user + times.system:.1f}"
-    )
+    print(f"{sum(os.times()[:4]):.0f} CPU seconds")
     return int(
         not total
         or counts["false"] > 0
