@@ -104,7 +104,7 @@ static Patches patches_of(Assembly *assembly, Ints claims)
         costs[i] = all[claims.items[i]].piece.factors;
     Groups groups =
         groups_of(space.arena, costs, claims.count, 1, (space.size + 2) * (space.size + 1));
-    Patches patches = {0};
+    Patches patches = {NEW_ARRAY(space.arena, Patch, claims.count), 0, claims.count};
     for (int g = 0; g < groups.count; g++) {
         Polyhedra parts = {0};
         for (int i = 0; i < groups.items[g].count; i++)

@@ -92,8 +92,10 @@ static void put_bounds(Buffer *out, const Pwa *pwa, int vector)
                          (Slice){ends.count ? ends.items + end : NULL, ends.count / 2, 1, 2, 1});
         put_text(out, ";\n");
     }
-    static const char *const titles[] = {"StateName", "InputName", "OutputName"};
-    put_format(out, "sysStruct.%s = {", titles[vector]);
+    put_format(out, "sysStruct.%sName = {",
+               vector == 0   ? "State"
+               : vector == 1 ? "Input"
+                             : "Output");
     for (int i = first_of(pwa, vector); i < first_of(pwa, vector + 1); i++) {
         put_text(out, i > first_of(pwa, vector) ? ", " : "");
         put_matlab_string(out, pwa_name(pwa, i));

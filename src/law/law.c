@@ -235,7 +235,7 @@ Footprint law_footprint(Arena *arena, const Law *law, bool with_cost)
     long *known = NEW_ARRAY(arena, long, law->regions.count);
     for (int i = 0; i < law->regions.count; i++)
         known[i] = worst_operations(law, &law->by_cost, law->regions.items[i].root, NULL, true);
-    long operations = 6 * size + law->inputs.count * (2 * size + 2) +
+    long operations = 9 * size + law->inputs.count * (2 * size + 2) +
                       worst_operations(law, &law->by_input, law->root, known, with_cost);
     return (Footprint){indices + 8 * reals, indices + 4 * reals, operations};
 }

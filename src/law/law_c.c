@@ -132,13 +132,13 @@ static const char CANDIDATES[] =
     "        if (miss > limit)\n"
     "            continue;\n";
 
-static const char COMPARE[] = "        if (count > 1 && miss <= @tolerance~) {\n"
+static const char COMPARE[] = "        if (count > 1 && miss <= p[$NP]) {\n"
                               "            ` cost = @price_^~((long)@^_lists[at], p);\n"
                               "            if (cost < cheapest) {\n"
                               "                best = (long)@^_lists[at];\n"
                               "                cheapest = cost;\n"
                               "            }\n"
-                              "            limit = @tolerance~;\n"
+                              "            limit = p[$NP];\n"
                               "            continue;\n"
                               "        }\n";
 
@@ -157,7 +157,8 @@ static const char REGION_COST[] =
     "}\n";
 
 static const char CONTROL[] =
-    "\n/* Returns the region, or -1. p becomes the parameters, moved into their ranges. */\n"
+    "\n/* Returns the region, or -1. p becomes the parameters, moved into their ranges, and then\n "
+    "* the tolerance. */\n"
     "static inline long @apply~(const ` *parameters, ` *p, ` *u)\n"
     "{\n"
     "    long region;\n"
@@ -167,7 +168,8 @@ static const char CONTROL[] =
     "            return -1;\n"
     "        p[j] = value < range[0] ? range[0] : value > range[1] ? range[1] : value;\n"
     "    }\n"
-    "    region = @find_region~($ROOT, p, @tolerance~);\n"
+    "    p[$NP] = @tolerance~(p);\n"
+    "    region = @find_region~($ROOT, p, p[$NP]);\n"
     "    for (int i = 0; region >= 0 && i < $NU; i++) {\n"
     "        const ` *limits = @limits~ + 2 * i;\n"
     "        long row = (long)@region_gains[region] * $NU + i;\n"
@@ -178,12 +180,12 @@ static const char CONTROL[] =
     "}\n"
     "\nstatic inline int @input_only~(const ` *parameters, ` *u)\n"
     "{\n"
-    "    ` p[$NP];\n"
+    "    ` p[$NP + 1];\n"
     "    return @apply~(parameters, p, u) < 0;\n"
     "}\n"
     "\nstatic inline int @control~(const ` *parameters, ` *u, ` *cost)\n"
     "{\n"
-    "    ` p[$NP];\n"
+    "    ` p[$NP + 1];\n"
     "    long region = @apply~(parameters, p, u);\n"
     "    if (region >= 0 && cost)\n"
     "        *cost = @price_region~(region, p);\n"
@@ -201,15 +203,28 @@ static void put_find(const Writer *writer, const char *tree)
     put_template(writer, TAKE, tree);
 }
 
-/* A plane's entries are at most 1 for parameters in their units, which bounds its rounding. */
-static double tolerance_of(const Writer *writer)
+static double rounding_of(const Writer *writer)
 {
-    double size = 0;
-    for (int j = 0; j < writer->law->parameters.count; j++) {
-        const Signal *signal = &writer->law->parameters.items[j];
-        size += fmax(fabs(signal->min), fabs(signal->max)) / signal->unit;
+    return writer->single ? 4 * FLT_EPSILON : 0;
+}
+
+/* A plane's entries are at most 1 for parameters in their units, which bounds its rounding. In
+ * float that follows the point, or wide bounds would blur the small regions around the origin. */
+static void put_tolerance(const Writer *writer)
+{
+    Buffer *out = writer->header.out;
+    Signals parameters = writer->law->parameters;
+    put_template(writer, "\nstatic inline ` @tolerance~(const ` *p)\n{\n    ^return ",
+                 writer->single ? "" : "(void)p;\n    ");
+    double least = 1;
+    for (int j = 0; j < parameters.count; j++)
+        least = fmin(least, 64 / parameters.items[j].unit);
+    put_real(writer, writer->law->tolerance + rounding_of(writer) * least);
+    for (int j = 0; writer->single && j < parameters.count; j++) {
+        put_format(out, "\n        + (p[%d] < 0 ? -p[%d] : p[%d]) * ", j, j, j);
+        put_real(writer, rounding_of(writer) / parameters.items[j].unit);
     }
-    return writer->law->tolerance + (writer->single ? 4 * FLT_EPSILON * size : 0);
+    put_text(out, ";\n}\n");
 }
 
 static void put_precision(const Writer *writer)
@@ -220,23 +235,25 @@ static void put_precision(const Writer *writer)
     Doubles ranges = {0};
     Doubles limits = {0};
     for (int j = 0; j < law->parameters.count; j++) {
-        PUSH(arena, ranges, law->parameters.items[j].min);
-        PUSH(arena, ranges, law->parameters.items[j].max);
-        PUSH(arena, ranges, tolerance_of(writer) * law->parameters.items[j].unit);
+        const Signal *signal = &law->parameters.items[j];
+        PUSH(arena, ranges, signal->min);
+        PUSH(arena, ranges, signal->max);
+        PUSH(arena, ranges,
+             law->tolerance * signal->unit +
+                 rounding_of(writer) * fmax(fabs(signal->min), fabs(signal->max)));
     }
     for (int i = 0; i < law->inputs.count; i++) {
         PUSH(arena, limits, law->inputs.items[i].min);
         PUSH(arena, limits, law->inputs.items[i].max);
     }
-    put_template(writer, "\n/* In `. */\n\nstatic const ` @tolerance~ = ", "");
-    put_real(writer, tolerance_of(writer));
-    put_text(writer->header.out, ";\n");
+    put_template(writer, "\n/* In `. */\n\n", "");
     put_reals(writer, "ranges", ranges, 3);
     put_reals(writer, "limits", limits, 2);
     put_reals(writer, "region_planes", law->by_input.planes, width);
     put_reals(writer, "gains", law->gains, width);
     put_reals(writer, "cost_planes", law->by_cost.planes, width);
     put_reals(writer, "costs", law->costs, law_cost_width(law));
+    put_tolerance(writer);
     put_values(writer);
     put_find(writer, "cost");
     put_template(writer, REGION_COST, "");

@@ -287,7 +287,10 @@ static void read_regions(Reader *reader, const json_t *root, const bool *leaves)
     for (size_t i = 0; i < json_array_size(list) && !reader->fault; i++) {
         const json_t *entry = json_array_get(list, i);
         Doubles gain = read_forms(reader, entry, "F", "g", 1);
-        if (!require(reader, gain.count == law->inputs.count * (law->parameters.count + 1L), "F"))
+        if (!require(reader,
+                     gain.count > 0 &&
+                         gain.count == law->inputs.count * (law->parameters.count + 1L),
+                     "F"))
             return;
         Region region = {add_gain(reader, gain),
                          read_index(reader, json_object_get(entry, "cost_root"), "cost_root"),

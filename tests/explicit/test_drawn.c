@@ -3,8 +3,8 @@
 
 static void compare(const char *script, const char *arguments, int status, const char *summary)
 {
-    Run result =
-        run("/usr/bin/python3 -B \"$MLDC_SOURCE/tests/explicit/compare_%s.py\" %s", script, arguments);
+    Run result = run("/usr/bin/python3 -B \"$MLDC_SOURCE/tests/explicit/compare_%s.py\" %s", script,
+                     arguments);
     assert_status(result, status);
     assert_contains(result.out, summary);
 }

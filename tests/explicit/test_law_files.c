@@ -78,6 +78,24 @@ static void the_header_gives_the_optimum_in_both_precisions(void **state)
     must_run("g++ -Wall -Werror -fsyntax-only -DREAL=double -DCALL=law_control -xc++ main.c");
 }
 
+static void wide_bounds_do_not_blur_the_float_variant(void **state)
+{
+    (void)state;
+    write_file("wide.hys",
+               "SYSTEM wide { INTERFACE { STATE { REAL x [-1e6, 1e6], v [-1e6, 1e6]; }\n"
+               "INPUT { REAL u [-1, 1]; } } IMPLEMENTATION { AUX { REAL z; }\n"
+               "DA { z = { IF v >= 0.5 THEN -0.2 }; }\n"
+               "CONTINUOUS { x = x + v; v = v + u + z; } } }\n");
+    write_file("main.c", "#include <math.h>\n#include \"law.h\"\n"
+                         "int main(void) { for (int i = 0; i < 2000; i++) {\n"
+                         "  float q[] = {4 * sin(i), 2 * cos(0.7 * i)}, v, rough;\n"
+                         "  double p[] = {q[0], q[1]}, u, cost;\n"
+                         "  if (law_control(p, &u, &cost) || law_control_float(q, &v, &rough) ||\n"
+                         "      fabs(u - v) + fabs(cost - rough) > 1e-3) return 1; } }\n");
+    must_run("mldc explicit wide.hys --horizon 3 --norm 2 --state-weight 1 --input-weight 0.1 "
+             "-o law.h && cc main.c -lm && ./a.out");
+}
+
 static void octave_runs_the_law(void **state)
 {
     (void)state;
@@ -278,6 +296,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_header_gives_the_optimum_in_both_precisions),
+        cmocka_unit_test(wide_bounds_do_not_blur_the_float_variant),
         cmocka_unit_test(octave_runs_the_law),
         cmocka_unit_test(octave_agrees_with_mpc_on_the_converter),
         cmocka_unit_test(octave_reads_the_modes),
