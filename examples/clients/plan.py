@@ -82,7 +82,7 @@ def plan(mld: Record, horizon: int, targets: dict[str, float]) -> tuple[float, l
         return None
     steps = result.x.reshape(horizon + 1, width)
     return result.fun, [
-        {v["name"]: value for v, value in zip(variables, step, strict=True)} for step in steps
+        {v["name"]: value for v, value in zip(variables, step, strict=False)} for step in steps
     ]
 
 
