@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     Exprs terms; /* v; the constant 1 comes after them */
-    Ints places; /* by expression id: 1 + its place among the terms, or 0 */
+    int *places; /* by expression id: 1 + its place among the terms, or 0 */
     Entry *entries;
 } Quadratic;
 
@@ -70,7 +70,7 @@ static double value_at(const Quadratic *form, int row, int column)
 static void list_terms(Arena *arena, Quadratic *form, const Expr *factor)
 {
     for (int i = 0; i < factor->count; i++) {
-        int *place = ints_at(arena, &form->places, factor->operands[i]->id);
+        int *place = &form->places[factor->operands[i]->id];
         if (!*place) {
             PUSH(arena, form->terms, factor->operands[i]);
             *place = form->terms.count;
@@ -81,8 +81,7 @@ static void list_terms(Arena *arena, Quadratic *form, const Expr *factor)
 /* The constant of a factor is its term after the last. */
 static double term_of(const Quadratic *form, const Expr *factor, int i, int *place)
 {
-    *place =
-        i < factor->count ? form->places.items[factor->operands[i]->id] - 1 : form->terms.count;
+    *place = i < factor->count ? form->places[factor->operands[i]->id] - 1 : form->terms.count;
     return i < factor->count ? factor->coefs[i].value : factor->constant.value;
 }
 
@@ -101,7 +100,7 @@ static void multiply_out(Quadratic *form, double weight, const Expr *a, const Ex
 
 static Quadratic quadratic_of(Elaborator *elaborator, const Node *node, const Expr *cost)
 {
-    Quadratic form = {0};
+    Quadratic form = {.places = NEW_ARRAY(elaborator->scratch, int, elaborator->pool->count)};
     for (int i = 0; i < cost->count; i++)
         for (int k = 0; cost->operands[i]->kind == EXPR_SQUARE && k < cost->operands[i]->count; k++)
             list_terms(elaborator->scratch, &form, cost->operands[i]->operands[k]);
