@@ -100,6 +100,11 @@ static int parse(const Invocation *invocation, int argc, char **argv, Given *giv
     describe(&syntax, invocation->command->name);
     mldc_setting input = syntax.settings[place_of(&syntax, 'i')];
     for (;;) {
+        /* musl would end the options here. */
+        if (optind < argc && strcmp(argv[optind], "-") == 0) {
+            add(given, input, argv[optind++]);
+            continue;
+        }
         int code = getopt_long(argc, argv, syntax.letters, longs_for(&syntax, argv[optind]), NULL);
         if (code == -1)
             break;

@@ -246,6 +246,10 @@ static void the_callers_locale_changes_nothing(void **state)
     assert_int_equal(setenv("LOCPATH", "locales", 1), 0);
     assert_non_null(setlocale(LC_ALL, "de_DE"));
     unsetenv("LOCPATH");
+#ifndef __GLIBC__
+    if (strcmp(localeconv()->decimal_point, ",") != 0)
+        skip(); /* musl has a point in every locale */
+#endif
     assert_string_equal(all_text(), plain);
     assert_string_equal(localeconv()->decimal_point, ",");
     setlocale(LC_ALL, "C");
