@@ -34,6 +34,12 @@ void warn_of_precision(Query *query, Ending ending)
         report_hint(
             query->diagnostics,
             "narrow the widest bounds, or choose units that bring the numbers closer together");
+    } else if (ending == ENDING_BAND) {
+        report_warning(
+            query->diagnostics, NO_SPAN,
+            "the answer hangs on a threshold whose band is too narrow for the size of its numbers");
+        report_hint(query->diagnostics, "raise MLD_epsilon to 1e-7 of what is compared, as with "
+                                        "-DMLD_epsilon=0.01, or choose larger units");
     } else if (ending == ENDING_REPLAY) {
         report_warning(query->diagnostics, NO_SPAN,
                        "the solver's answer does not follow the model's statements");

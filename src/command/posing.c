@@ -3,6 +3,7 @@
 #include "command/posing.h"
 
 #include "command/deliver.h"
+#include "control/bands.h"
 #include "emit/catalog.h"
 
 static void add_parameter(Posing *posing, Signal signal, int column, double value)

@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "control/bands.h"
 #include "control/delegate.h"
 #include "control/lqr.h"
 #include "control/objective.h"
@@ -250,15 +251,18 @@ static double cost_of(const Objective *objective, const Horizon *horizon, const 
     return terminal ? cost + evaluator_expr(last->evaluator, terminal, replayed.end) : cost;
 }
 
-/* Heavy weights on an unstable plant turn the drift of a replay into cost. */
-static void keep_point(Controller *controller, const Objective *objective, const Horizon *horizon,
+/* Heavy weights on an unstable plant turn the drift of a replay into cost. True if there was none
+ * to speak of. */
+static bool keep_point(Controller *controller, const Objective *objective, const Horizon *horizon,
                        Solution solution)
 {
     Plan *plan = &controller->plan;
     double size = 1 + fabs(solution.cost);
     Replay replayed = replay(controller->scratch, horizon, solution.point, false);
     plan->cost = cost_of(objective, horizon, solution.point, replayed);
-    if (!(fabs(plan->cost - solution.cost) <= COST_NOISE * size)) {
+    bool same_cost = fabs(plan->cost - solution.cost) <= COST_NOISE * size;
+    bool exact = same_cost && replay_is_exact(horizon, replayed, horizon->steps);
+    if (!same_cost) {
         replayed = replay(controller->scratch, horizon, solution.point, true);
         plan->cost = cost_of(objective, horizon, solution.point, replayed);
     }
@@ -267,17 +271,18 @@ static void keep_point(Controller *controller, const Objective *objective, const
         plan->bound = NAN;
     }
     if (isnan(plan->cost))
-        return;
+        return false;
     plan->bound = plan->bound > plan->cost ? plan->cost : plan->bound;
     for (int step = 0; step <= horizon->steps; step++)
         memcpy(controller->latest.rows[step], replayed.trajectory.rows[step],
                (size_t)controller->problem->model->variables.count * sizeof(double));
     controller->has_latest = true;
     plan->trajectory = controller->latest;
+    return exact;
 }
 
-static void solve(Controller *controller, const Objective *objective, const Horizon *horizon,
-                  const char *stage)
+static Solution find_point(Controller *controller, const Situation *situation,
+                           const Horizon *horizon, const char *stage)
 {
     Effort effort = controller->problem->effort;
     SearchOptions options = {.watch = controller->watch,
@@ -286,12 +291,39 @@ static void solve(Controller *controller, const Objective *objective, const Hori
                              .seconds = effort.seconds,
                              .nodes = effort.nodes,
                              .threads = effort.threads,
-                             .guess = guess_for(controller, horizon, objective->situation),
+                             .guess = guess_for(controller, horizon, situation),
                              .experience = controller->experience};
     const Delegate *delegate = controller->problem->delegate;
-    Solution solution = delegate ? delegate_search(controller->scratch, delegate, &horizon->system,
-                                                   options, controller->diagnostics)
-                                 : search(controller->scratch, &horizon->system, options);
+    return delegate ? delegate_search(controller->scratch, delegate, &horizon->system, options,
+                                      controller->diagnostics)
+                    : search(controller->scratch, &horizon->system, options);
+}
+
+/* The first point came through a band that the search cannot resolve. Its bound stands, and the
+ * plan from the wider bands is optimal only if it comes close to that. */
+static void solve_again(Controller *controller, const Objective *objective, Horizon *horizon,
+                        const char *stage, Solution first)
+{
+    Plan *plan = &controller->plan;
+    for (int turn = 1;; turn++) {
+        Solution next = find_point(controller, objective->situation, horizon, stage);
+        *plan = (Plan){.ending = ending_of(first.status == LP_OPTIMAL ? next : first),
+                       .cost = NAN,
+                       .bound = isfinite(first.bound) ? first.bound : NAN,
+                       .nodes = plan->nodes + next.nodes};
+        if (!next.point || keep_point(controller, objective, horizon, next) ||
+            turn == MOST_WIDENINGS || !horizon_widen_bands(horizon, next.point))
+            break;
+    }
+    bool close = plan_gap(plan) <= controller->problem->effort.gap;
+    if (plan->ending == ENDING_IMPOSSIBLE || (plan->ending == ENDING_PROVED && !close))
+        plan->ending = ENDING_BAND;
+}
+
+static void solve(Controller *controller, const Objective *objective, Horizon *horizon,
+                  const char *stage)
+{
+    Solution solution = find_point(controller, objective->situation, horizon, stage);
     Plan *plan = &controller->plan;
     plan->ending = ending_of(solution);
     plan->bound = isfinite(solution.bound) ? solution.bound : NAN;
@@ -301,8 +333,9 @@ static void solve(Controller *controller, const Objective *objective, const Hori
         report_error(controller->diagnostics, NO_SPAN, "the cost can fall without end");
         report_hint(controller->diagnostics,
                     "bound the inputs and states that it rewards, or give them a weight");
-    } else if (solution.point) {
-        keep_point(controller, objective, horizon, solution);
+    } else if (solution.point && !keep_point(controller, objective, horizon, solution) &&
+               horizon_widen_bands(horizon, solution.point)) {
+        solve_again(controller, objective, horizon, stage, solution);
     }
 }
 
@@ -315,7 +348,7 @@ const Plan *controller_plan(Controller *controller, const Situation *situation, 
     watch_stage(controller->watch, "%s", stage);
     int errors = controller->diagnostics->errors;
     Objective objective = {controller->problem, situation, NULL};
-    const Horizon *horizon = pose(controller, controller->scratch, &objective);
+    Horizon *horizon = pose(controller, controller->scratch, &objective);
     if (horizon)
         solve(controller, &objective, horizon, stage);
     else if (controller->diagnostics->errors > errors)

@@ -4,8 +4,6 @@
 
 #include <string.h>
 
-#include "system/rollout.h"
-
 enum { MOST_TERMS = 20000000 };
 
 bool horizon_fits(const Dynamics *dynamics, int steps, Diagnostics *diagnostics)
@@ -250,52 +248,6 @@ void horizon_price(Horizon *horizon, const char *name, Affine value, int step, P
 }
 
 /* As in the evaluator, a sum within rounding error of the threshold counts as on it. */
-static void open_band(Link *link, const double *known)
-{
-    LpTerm term = link->sides[0].terms[0];
-    double sum = term.value * known[term.column];
-    double eps = link->sides[0].min - link->sides[1].max;
-    if (!(sum > link->sides[1].max && sum < link->sides[0].min))
-        return;
-    double edge = link->strict ? link->sides[0].min : link->sides[1].max;
-    double rounding = fmin(eps / 10, eps / 1000 + 1e-9 * (fabs(sum) + fabs(edge)));
-    if ((fabs(sum - edge) <= rounding) == link->strict)
-        link->sides[0].min = sum;
-    else
-        link->sides[1].max = sum;
-}
-
-void horizon_open_bands(Horizon *horizon)
-{
-    System *system = &horizon->system;
-    double *known = NEW_ARRAY(system->arena, double, system->columns.count);
-    for (int j = 0; j < system->columns.count; j++) {
-        Interval bounds = system->columns.items[j].bounds;
-        known[j] = bounds.min == bounds.max ? bounds.min : NAN;
-    }
-    for (int i = 0; i < system->links.count; i++) {
-        if (system->links.items[i].kind == LINK_THRESHOLD)
-            open_band(&system->links.items[i], known);
-        rollout_link(system, i, known);
-    }
-}
-
-bool horizon_close_bands(Horizon *horizon)
-{
-    bool any = false;
-    for (int i = 0; i < horizon->system.links.count; i++) {
-        Link *link = &horizon->system.links.items[i];
-        if (link->kind != LINK_THRESHOLD || link->sides[0].min <= link->sides[1].max)
-            continue;
-        any = true;
-        if (link->strict)
-            link->sides[1].max = link->sides[0].min;
-        else
-            link->sides[0].min = link->sides[1].max;
-    }
-    return any;
-}
-
 void horizon_read(const Horizon *horizon, const double *point, int step, double *values)
 {
     const Dynamics *dynamics = horizon->stages[step];

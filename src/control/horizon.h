@@ -56,13 +56,6 @@ int horizon_enrol(Horizon *horizon, int column);
  */
 void horizon_price(Horizon *horizon, const char *name, Affine value, int step, Price price);
 
-/* Call last. Where fixed values alone put a threshold inside its band, the rows would admit no
- * step although the statement has one. This opens the band there. */
-void horizon_open_bands(Horizon *horizon);
-/* Lets each threshold's sides meet, so that the system holds every step of the statements. False
- * when there was no band to close. */
-bool horizon_close_bands(Horizon *horizon);
-
 /* Between values by column and, for one step, by variable. Writing sets the inputs and the free
  * auxiliaries that are not NaN. */
 void horizon_read(const Horizon *horizon, const double *point, int step, double *values);

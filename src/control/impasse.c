@@ -1,6 +1,8 @@
 /* Searches shorter and looser problems to see where one fails. */
 #include "control/impasse.h"
 
+#include "control/bands.h"
+
 /* To say that a state is a dead end is a courtesy, which must not hold up the answer. */
 enum { DEAD_END_NODES = 10000 };
 

@@ -15,6 +15,7 @@ typedef enum {
     ENDING_NODES,
     ENDING_PRECISION, /* the solver could not confirm its answer */
     ENDING_REPLAY,    /* its answer does not follow the statements */
+    ENDING_BAND, /* the answer hangs on a band that is too narrow for the size of its threshold */
 } Ending;
 
 typedef struct {

@@ -19,12 +19,20 @@ static bool states_agree(const Model *model, const double *a, const double *b, d
     return true;
 }
 
-/* Whether a comparison of this step is so close that rounding decides it. */
-static bool sits_on_edge(const Horizon *horizon, const double *point, int step)
+/* Whether the rows admit both truth values on a threshold, and the choice makes a difference. */
+static bool is_tie(const Dynamics *dynamics, const Link *link)
+{
+    const Item *item = dynamics_item(dynamics, link);
+    return link->kind == LINK_THRESHOLD && item && !rule_is_seamless(item->rule) &&
+           item->value->constant.value == 0;
+}
+
+/* Whether this step is on a tie, or with `or_constraint` on the edge of a constraint. */
+static bool sits_on_edge(const Horizon *horizon, const double *point, int step, bool or_constraint)
 {
     for (int i = horizon->model_links[step].first; i < horizon->model_links[step].end; i++) {
         const Link *link = &horizon->system.links.items[i];
-        if (link->kind != LINK_THRESHOLD && link->kind != LINK_ROW)
+        if (!is_tie(horizon->stages[step], link) && !(or_constraint && link->kind == LINK_ROW))
             continue;
         const LpRow *side = &link->sides[link->kind == LINK_THRESHOLD && !link->strict];
         bool real = false;
@@ -71,7 +79,7 @@ static bool updates_agree(const Dynamics *dynamics, const double *values, double
 
 /* `next` comes with the states of the step, and gets those after it. */
 static bool replay_step(const Horizon *horizon, const double *point, int step, double *values,
-                        double *next, const double *planned)
+                        double *next, const double *planned, bool *leans)
 {
     const Dynamics *dynamics = horizon->stages[step];
     bool looped = dynamics->model->loop >= 0;
@@ -79,14 +87,17 @@ static bool replay_step(const Horizon *horizon, const double *point, int step, d
     copy_states(dynamics->model, next, values);
     if (!looped && step_agrees(dynamics, values, next, planned))
         return true;
+    *leans = true;
     /* An unstable model magnifies rounding, so start again from the plan's states. */
     horizon_read(horizon, point, step, values);
     if (!looped && step_agrees(dynamics, values, next, planned))
         return true;
+    /* Rounding may break a constraint that is just met, but only a tie excuses other states. */
+    bool same_states = !looped && states_agree(dynamics->model, next, planned, AGREEMENT);
     horizon_read(horizon, point, step, values);
     fill_rates(dynamics, values);
     if (looped ? !updates_agree(dynamics, values, next, planned)
-               : !sits_on_edge(horizon, point, step))
+               : !sits_on_edge(horizon, point, step, same_states))
         return false;
     copy_states(dynamics->model, planned, next);
     return true;
@@ -97,14 +108,15 @@ Replay replay(Arena *arena, const Horizon *horizon, const double *point, bool an
     const Dynamics *last = horizon->stages[horizon->steps];
     int count = last->model->variables.count;
     Replay replayed = {course_new(arena, horizon->steps + 1, count),
-                       NEW_ARRAY(arena, double, count)};
+                       NEW_ARRAY(arena, double, count), false};
     double *planned = NEW_ARRAY(arena, double, count);
     double *next = NEW_ARRAY(arena, double, count);
     horizon_read(horizon, point, 0, next);
     for (int step = 0; step < horizon->steps; step++) {
         horizon_read(horizon, point, step + 1, planned);
-        if (!replay_step(horizon, point, step, replayed.trajectory.rows[step], next, planned))
-            return (Replay){{NULL, 0}, NULL};
+        if (!replay_step(horizon, point, step, replayed.trajectory.rows[step], next, planned,
+                         &replayed.leans))
+            return (Replay){.end = NULL};
         if (anchored)
             copy_states(last->model, planned, next);
     }
@@ -127,16 +139,27 @@ bool condition_holds(const Dynamics *dynamics, ExtraName name, const double *val
     return true;
 }
 
+static const double *values_at(const Horizon *horizon, Replay replayed, int step)
+{
+    return step < horizon->steps ? replayed.trajectory.rows[step] : replayed.end;
+}
+
+bool replay_is_exact(const Horizon *horizon, Replay replayed, int step)
+{
+    return replayed.end && !replayed.leans &&
+           condition_holds(horizon->stages[0], EXTRA_FROM, values_at(horizon, replayed, 0)) &&
+           condition_holds(horizon->stages[step], EXTRA_TARGET, values_at(horizon, replayed, step));
+}
+
 bool replay_meets(const Horizon *horizon, const double *point, Replay replayed, ExtraName name,
                   int step)
 {
-    const double *values = step < horizon->steps ? replayed.trajectory.rows[step] : replayed.end;
     const Dynamics *dynamics = horizon->stages[step];
-    if (condition_holds(dynamics, name, values))
+    if (condition_holds(dynamics, name, values_at(horizon, replayed, step)))
         return true;
     /* The replay may have drifted, by as much as its states agree with the plan's. */
     double *planned = NEW_ARRAY(horizon->system.arena, double, dynamics->model->variables.count);
     horizon_read(horizon, point, step, planned);
     fill_rates(dynamics, planned);
-    return sits_on_edge(horizon, point, step) || condition_holds(dynamics, name, planned);
+    return sits_on_edge(horizon, point, step, true) || condition_holds(dynamics, name, planned);
 }

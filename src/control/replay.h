@@ -7,6 +7,7 @@
 typedef struct {
     Course trajectory; /* its last row holds only states. Empty when the plan does not hold up */
     double *end;       /* those states, and whatever follows from them alone */
+    bool leans;        /* some step needed the plan's own values */
 } Replay;
 
 /* The values that the evaluator computes from the plan's inputs. When `anchored`, each step starts
@@ -17,5 +18,8 @@ bool condition_holds(const Dynamics *dynamics, ExtraName name, const double *val
 /* Whether a condition holds at a step of a replayed plan, but for rounding. */
 bool replay_meets(const Horizon *horizon, const double *point, Replay replayed, ExtraName name,
                   int step);
+/* Whether the plan's inputs alone, with no allowance for rounding, lead through its states and meet
+ * its conditions, the target at `step`. */
+bool replay_is_exact(const Horizon *horizon, Replay replayed, int step);
 
 #endif

@@ -8,6 +8,7 @@
 
 #include <limits.h>
 
+#include "control/bands.h"
 #include "control/distance.h"
 #include "control/impasse.h"
 #include "control/objective.h"
@@ -128,6 +129,15 @@ static Ending search_length(Finder *finder, Arena *arena, int length, long effor
         route->step_through_band = length;
     if (!solution.point || !horizon)
         return ending_of(solution);
+    for (int turn = 0; turn < MOST_WIDENINGS; turn++) {
+        Replay replayed = replay(arena, horizon, solution.point, false);
+        if (replay_is_exact(horizon, replayed, length) ||
+            !horizon_widen_bands(horizon, solution.point))
+            break;
+        solution = find_point(finder, arena, horizon, effort, probe);
+        if (!solution.point)
+            return solution.status == LP_INFEASIBLE ? ENDING_BAND : ending_of(solution);
+    }
     return keep_trace(finder, horizon, solution.point, length) ? ENDING_PROVED : ENDING_REPLAY;
 }
 
