@@ -104,6 +104,17 @@ def program(mld: Json, options: Json, truths: tuple[int, ...]) -> Any:
     )
 
 
+def regions_of(whole: Any, binaries: list[int]) -> int | None:
+    """By the geometric algorithm, or where that raises an error, by the graph one."""
+    for algorithm in (mpqp_algorithm.geometric, mpqp_algorithm.graph):
+        try:
+            sequence = whole.generate_substituted_problem(binaries)
+            return len(solve_mpqp(sequence, algorithm).critical_regions)
+        except (IndexError, TypeError, ValueError, np.linalg.LinAlgError):
+            continue
+    return None
+
+
 def main() -> None:
     """PPOPT's own enumeration, but that a sequence on which it raises an error is only counted."""
     mld, options = json.loads(Path(sys.argv[1]).read_text()), json.loads(sys.argv[2])
@@ -122,13 +133,9 @@ def main() -> None:
     for truths in itertools.product((0, 1), repeat=binaries):
         whole = program(mld, options, truths)
         for leaf in MITree(whole, depth=0).get_full_leafs():
-            try:
-                sequence = whole.generate_substituted_problem(leaf.fixed_bins)
-                counts["regions"] += len(
-                    solve_mpqp(sequence, mpqp_algorithm.geometric).critical_regions
-                )
-            except (IndexError, TypeError, ValueError, np.linalg.LinAlgError):
-                counts["failed"] += 1
+            regions = regions_of(whole, leaf.fixed_bins)
+            counts["regions"] += regions or 0
+            counts["failed"] += regions is None
     report(True)
 
 

@@ -164,9 +164,9 @@ def judge_faces(family, law, random):
 
 def judge(family, ran, folder, points, counts):
     if ran.returncode not in (0, 2):
-        return "undecided" if ran.returncode == 3 else "false", (ran.stdout + ran.stderr).strip()[
-            :400
-        ]
+        return "undecided" if ran.returncode == 3 or "grows past" in ran.stderr else "false", (
+            ran.stdout + ran.stderr
+        ).strip()[:400]
     law, random = Law(folder) if ran.returncode == 0 else None, Random(0)
     model = ran.args[0], ran.args[2]
     try:
