@@ -90,6 +90,12 @@ static double margin_of(const System *system, const Link *link, const double *si
     return truths.min < truths.max ? RESOLUTION * size : 0;
 }
 
+static double eps_of(const Horizon *horizon, const Link *link)
+{
+    const Item *item = dynamics_item(horizon->stages[link->step], link);
+    return item ? item->value->constant.value : INFINITY;
+}
+
 typedef enum { SIDE_NONE, SIDE_CLOSED, SIDE_OPEN } Side;
 
 /* The edge itself belongs to the closed side. There only rounding can go wrong, so it takes far
@@ -98,9 +104,21 @@ static bool is_unsafe(const Horizon *horizon, const Link *link, double margin, S
 {
     if (margin == 0)
         return false;
-    const Item *item = dynamics_item(horizon->stages[link->step], link);
     return side == SIDE_OPEN ? link->sides[0].min - link->sides[1].max < 0.99 * margin
-                             : item && margin > CLOSED_SIDE_LEEWAY * item->value->constant.value;
+                             : margin > CLOSED_SIDE_LEEWAY * eps_of(horizon, link);
+}
+
+/* A strict constraint is a band too. 0 for any other link, and for a band that is wide enough. */
+static double margin_of_row(const Horizon *horizon, const Link *link, const double *point)
+{
+    if (link->kind != LINK_ROW || !link->strict)
+        return 0;
+    const LpRow *row = &link->sides[0];
+    double size = 0;
+    for (int k = 0; k < row->count; k++)
+        size += fabs(row->terms[k].value * point[row->terms[k].column]);
+    double margin = RESOLUTION * fmax(size, fabs(row->max));
+    return margin > eps_of(horizon, link) ? margin : 0;
 }
 
 /* The open side if the point is in the margin of an unsafe one, else likewise the closed side. */
@@ -109,11 +127,15 @@ static Side side_at_risk(const Horizon *horizon, const double *point, const doub
     Side found = SIDE_NONE;
     for (int i = 0; i < horizon->system.links.count && found != SIDE_OPEN; i++) {
         const Link *link = &horizon->system.links.items[i];
-        double margin = margin_of(&horizon->system, link, sizes);
+        const LpRow *row = &link->sides[0];
+        double margin = margin_of_row(horizon, link, point);
+        if (margin > 0 && affine_value((Affine){row->terms, row->count, margin}, point) > row->max)
+            return SIDE_OPEN;
+        margin = margin_of(&horizon->system, link, sizes);
         if (margin == 0)
             continue;
         Side side = (point[link->target] > 0.5) == link->strict ? SIDE_OPEN : SIDE_CLOSED;
-        double excess = affine_value((Affine){link->sides[0].terms, 1, -edge_of(link)}, point);
+        double excess = affine_value((Affine){row->terms, 1, -edge_of(link)}, point);
         if (fabs(excess) < margin && is_unsafe(horizon, link, margin, side))
             found = side;
     }
@@ -127,7 +149,12 @@ bool horizon_widen_bands(Horizon *horizon, const double *point)
     Side side = side_at_risk(horizon, point, sizes);
     for (int i = 0; side != SIDE_NONE && i < system->links.count; i++) {
         Link *link = &system->links.items[i];
-        double margin = margin_of(system, link, sizes);
+        double margin = margin_of_row(horizon, link, point);
+        if (margin > 0) {
+            link->sides[0].max -= margin;
+            link->strict = false;
+        }
+        margin = margin_of(system, link, sizes);
         if (!is_unsafe(horizon, link, margin, side))
             continue;
         double edge = edge_of(link);

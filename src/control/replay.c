@@ -32,7 +32,8 @@ static bool sits_on_edge(const Horizon *horizon, const double *point, int step, 
 {
     for (int i = horizon->model_links[step].first; i < horizon->model_links[step].end; i++) {
         const Link *link = &horizon->system.links.items[i];
-        if (!is_tie(horizon->stages[step], link) && !(or_constraint && link->kind == LINK_ROW))
+        if (!is_tie(horizon->stages[step], link) &&
+            !(or_constraint && link->kind == LINK_ROW && !link->strict))
             continue;
         const LpRow *side = &link->sides[link->kind == LINK_THRESHOLD && !link->strict];
         bool real = false;

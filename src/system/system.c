@@ -306,7 +306,7 @@ static bool joins_last(const Reader *reader, int item, Affine value)
         return false;
     Link *last = &system->links.items[system->links.count - 1];
     LpRow *side = &last->sides[0];
-    if (last->kind != LINK_ROW || last->target >= 0 || side->count != value.count ||
+    if (last->kind != LINK_ROW || last->target >= 0 || last->strict || side->count != value.count ||
         text_of(reader, last->item) != text_of(reader, item))
         return false;
     for (int i = 0; i < value.count; i++)
@@ -329,20 +329,24 @@ double system_whole_constant(const System *system, Affine value)
 static void read_rows(Reader *reader, int index, int target)
 {
     System *system = reader->system;
-    const Statement *statement = reader->mld->model->items.items[index].statement;
+    const Item *item = &reader->mld->model->items.items[index];
+    const Statement *statement = item->statement;
+    bool strict = item->kind == ITEM_MUST && item->value->kind == EXPR_COMPARE &&
+                  item->value->relation == RELATION_LT && !item->value->operands[0]->whole;
     for (int i = reader->first_row[index]; i >= 0; i = reader->next_row[i]) {
         const Row *row = &reader->mld->constraints.items[i];
         Affine value = affine_of_row(system->arena, row, reader->numbers_only);
         if (!affine_is_numeric(value))
             continue;
         value.constant = system_whole_constant(system, value);
-        if (target < 0 && joins_last(reader, index, value))
+        if (target < 0 && !strict && joins_last(reader, index, value))
             continue;
         const char *name = target >= 0 ? system->columns.items[target].name
                                        : arena_printf(system->arena, "must.line%d",
                                                       statement ? span_line(statement->span) : 0);
-        add_link(system, LINK_ROW, name, target, index)->sides[0] =
-            side_of(system->arena, value, -1, (Interval){-INFINITY, 0});
+        Link *link = add_link(system, LINK_ROW, name, target, index);
+        link->sides[0] = side_of(system->arena, value, -1, (Interval){-INFINITY, 0});
+        link->strict = strict;
     }
 }
 

@@ -57,7 +57,7 @@ typedef struct {
     LpRow sides[2];
     Affine jump;     /* a switch: f when true, less f when false */
     Interval spread; /* a switch: what the classic rows allow of the jump */
-    bool strict;     /* a threshold: the band is cut from the true side */
+    bool strict;     /* a threshold: the band is cut from the true side. A row: it is a < */
     int item;        /* of the unrolled model, or -1 */
     int step;
     const char *name;
