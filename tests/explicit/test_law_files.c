@@ -23,7 +23,7 @@ static double boost_optimum(double x, double *u)
     double costs[] = {pow(x + plain, 2) + plain * plain,
                       pow(x + 3 * boosted, 2) + boosted * boosted + 0.1};
     u[1] = costs[1] < costs[0];
-    u[0] = u[1] ? boosted : plain;
+    u[0] = u[1] != 0 ? boosted : plain;
     return fmin(costs[0], costs[1]);
 }
 
