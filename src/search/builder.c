@@ -84,6 +84,8 @@ static Affine add_square(Builder *builder, Square square)
     Affine charge = builder_column(builder, (Interval){0, INFINITY}, false, (Origin){.column = -1});
     square.column = charge.terms[0].column;
     square.weight = builder->system->columns.items[square.quantity].price.square;
+    square.is_whole = builder->domain->whole && builder->domain->whole[square.quantity] &&
+                      square.anchor == round(square.anchor);
     square.unit = 1;
     PUSH(builder->arena, builder->result->squares, square);
     return charge;

@@ -30,6 +30,7 @@ typedef struct {
     int quantity;
     double anchor;
     bool is_signed; /* else the distance is an absolute value */
+    bool is_whole;  /* the quantity takes only whole values */
     double unit;    /* of the distance */
 } Square;
 

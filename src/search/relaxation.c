@@ -208,7 +208,7 @@ static bool needs_tangents(const Relaxation *relaxation, double cutoff, double p
         return false;
     if (precision == 0 || isinf(cutoff))
         return relaxation->shortfall > precision * size;
-    return relaxation->shortfall > 0.25 * (cutoff - relaxation->cost) ||
+    return relaxation->shortfall > 2 * (cutoff - relaxation->cost) ||
            relaxation->shortfall > 10 * precision * size;
 }
 

@@ -14,12 +14,25 @@ static void add_scaled(Relaxation *relaxation, double scale, Affine sum)
              ((LpTerm){sum.terms[k].column, scale * sum.terms[k].value}));
 }
 
+/* A whole distance is never nearer than a half to the middle between two whole numbers. So a plane
+ * that touches there can be lifted by a quarter, to the secant through both. */
+static double lift_of(const Square *square, double at)
+{
+    double miss = square->is_whole ? remainder(at * square->unit, 1) / square->unit : 0;
+    return miss * miss;
+}
+
+static double best_place(const Square *square, double at)
+{
+    return square->is_whole ? (floor(at * square->unit) + 0.5) / square->unit : at;
+}
+
 LpRow tangent_row(Relaxation *relaxation, RowKey key)
 {
     const Square *square = &relaxation->formulation->squares.items[-1 - key.row];
     double slope = 2 * square->weight * key.at;
     double scale = 1 / sqrt(larger(fabs(slope), 1));
-    double drop = square->weight * key.at * key.at;
+    double drop = square->weight * (key.at * key.at - lift_of(square, key.at));
     relaxation->scratch.count = 0;
     PUSH(relaxation->arena, relaxation->scratch, ((LpTerm){square->column, scale}));
     add_scaled(relaxation, -scale * slope, square->distance);
@@ -38,8 +51,9 @@ static double shortfall_of(const Relaxation *relaxation, int index, double *at)
     if (share < 1e-7)
         return 0;
     double distance = affine_value(square->distance, relaxation->values);
-    *at = distance / share;
-    return larger(square->weight * *at * distance - relaxation->values[square->column], 0);
+    *at = best_place(square, distance / share);
+    double height = 2 * *at * distance - (*at * *at - lift_of(square, *at)) * share;
+    return larger(square->weight * height - relaxation->values[square->column], 0);
 }
 
 void tangents_measure(Relaxation *relaxation)
@@ -72,7 +86,7 @@ int tangents_separate(Relaxation *relaxation)
         double shortfall = shortfall_of(relaxation, i, &at);
         double reach = reach_of(relaxation, i);
         if (shortfall > 2 * relaxation->simplex->primal_tolerance &&
-            shortfall > smaller(mean / 4, 1))
+            shortfall > 0.99 * mean)
             add_tangent(relaxation, i, interval_clamp((Interval){-reach, reach}, at));
     }
     return relaxation->held.count - held;
@@ -102,6 +116,6 @@ void tangents_touch(Relaxation *relaxation, const double *point)
         }
         /* Outside its case's interval, the point has nothing to say about this square. */
         if (fabs(at) > 1e-9 && fabs(at) <= longest + 1e-9 && fabs(at) < 1e9)
-            add_tangent(relaxation, i, square->is_signed ? at : fabs(at));
+            add_tangent(relaxation, i, best_place(square, square->is_signed ? at : fabs(at)));
     }
 }
