@@ -6,16 +6,31 @@
 /* The simplex method holds rows to 1e-7. */
 #define AGREEMENT 1e-6
 
-static bool states_agree(const Model *model, const double *a, const double *b, double tolerance)
+/* The plan's states after a step. A state that has come to 0 is still a sum of larger terms. */
+typedef struct {
+    double *values;
+    double *peaks; /* by variable: its largest size so far */
+} Planned;
+
+static void read_planned(const Horizon *horizon, const double *point, int step, Planned planned)
+{
+    horizon_read(horizon, point, step, planned.values);
+    for (int i = 0; i < horizon->stages[step]->model->variables.count; i++)
+        planned.peaks[i] = fmax(planned.peaks[i], fabs(planned.values[i]));
+}
+
+static bool states_agree(const Model *model, const double *states, Planned planned)
 {
     double largest = 0;
     for (int i = 0; i < model->variables.count; i++)
         if (model->variables.items[i].kind == KIND_STATE)
-            largest = fmax(largest, fabs(b[i]));
-    for (int i = 0; i < model->variables.count; i++)
+            largest = fmax(largest, fabs(planned.values[i]));
+    for (int i = 0; i < model->variables.count; i++) {
+        double size = 1 + fabs(planned.values[i]) + 1e-2 * planned.peaks[i] + 1e-6 * largest;
         if (model->variables.items[i].kind == KIND_STATE &&
-            !(fabs(a[i] - b[i]) <= tolerance * (1 + fabs(b[i]) + 1e-6 * largest)))
+            !(fabs(states[i] - planned.values[i]) <= AGREEMENT * size))
             return false;
+    }
     return true;
 }
 
@@ -46,14 +61,13 @@ static bool sits_on_edge(const Horizon *horizon, const double *point, int step, 
     return false;
 }
 
-static bool step_agrees(const Dynamics *dynamics, double *values, double *next,
-                        const double *planned)
+static bool step_agrees(const Dynamics *dynamics, double *values, double *next, Planned planned)
 {
     const Model *model = dynamics->model;
     StepFaults faults = evaluator_step(dynamics->evaluator, values, next);
     bool in_domain =
         faults.out_of_range < 0 || model->variables.items[faults.out_of_range].kind == KIND_OUTPUT;
-    return faults.violated < 0 && in_domain && states_agree(model, next, planned, AGREEMENT);
+    return faults.violated < 0 && in_domain && states_agree(model, next, planned);
 }
 
 /* The rows have no column for them. */
@@ -69,18 +83,18 @@ static void fill_rates(const Dynamics *dynamics, double *values)
 
 /* Whether the updates lead from the plan's own values to its next states. */
 static bool updates_agree(const Dynamics *dynamics, const double *values, double *next,
-                          const double *planned)
+                          Planned planned)
 {
     const Model *model = dynamics->model;
     for (int i = 0; i < model->variables.count; i++)
         if (model->variables.items[i].kind == KIND_STATE)
             next[i] = evaluator_next(dynamics->evaluator, i, values);
-    return states_agree(model, next, planned, AGREEMENT);
+    return states_agree(model, next, planned);
 }
 
 /* `next` comes with the states of the step, and gets those after it. */
 static bool replay_step(const Horizon *horizon, const double *point, int step, double *values,
-                        double *next, const double *planned, bool *leans)
+                        double *next, Planned planned, bool *leans)
 {
     const Dynamics *dynamics = horizon->stages[step];
     bool looped = dynamics->model->loop >= 0;
@@ -94,13 +108,13 @@ static bool replay_step(const Horizon *horizon, const double *point, int step, d
     if (!looped && step_agrees(dynamics, values, next, planned))
         return true;
     /* Rounding may break a constraint that is just met, but only a tie excuses other states. */
-    bool same_states = !looped && states_agree(dynamics->model, next, planned, AGREEMENT);
+    bool same_states = !looped && states_agree(dynamics->model, next, planned);
     horizon_read(horizon, point, step, values);
     fill_rates(dynamics, values);
     if (looped ? !updates_agree(dynamics, values, next, planned)
                : !sits_on_edge(horizon, point, step, same_states))
         return false;
-    copy_states(dynamics->model, planned, next);
+    copy_states(dynamics->model, planned.values, next);
     return true;
 }
 
@@ -110,16 +124,17 @@ Replay replay(Arena *arena, const Horizon *horizon, const double *point, bool an
     int count = last->model->variables.count;
     Replay replayed = {course_new(arena, horizon->steps + 1, count),
                        NEW_ARRAY(arena, double, count), false};
-    double *planned = NEW_ARRAY(arena, double, count);
+    Planned planned = {NEW_ARRAY(arena, double, count), NEW_ARRAY(arena, double, count)};
     double *next = NEW_ARRAY(arena, double, count);
     horizon_read(horizon, point, 0, next);
+    read_planned(horizon, point, 0, planned);
     for (int step = 0; step < horizon->steps; step++) {
-        horizon_read(horizon, point, step + 1, planned);
+        read_planned(horizon, point, step + 1, planned);
         if (!replay_step(horizon, point, step, replayed.trajectory.rows[step], next, planned,
                          &replayed.leans))
             return (Replay){.end = NULL};
         if (anchored)
-            copy_states(last->model, planned, next);
+            copy_states(last->model, planned.values, next);
     }
     copy_states(last->model, next, replayed.trajectory.rows[horizon->steps]);
     horizon_read(horizon, point, horizon->steps, replayed.end);

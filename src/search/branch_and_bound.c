@@ -11,7 +11,7 @@
 #define LONGEST_ROUND 40000000L
 #define CROWDED_BYTES ((size_t)512 << 20)
 
-enum { CUT_ROUNDS = 30, FORMULATION_WORK = 60 };
+enum { FORMULATION_WORK = 60 };
 
 typedef struct {
     Lane *lane;
@@ -69,6 +69,7 @@ static void count_work(Tree *tree, Seat *seat)
 {
     tree->quest->work += lane_work(seat->lane) - seat->counted_work;
     tree->quest->nodes += seat->lane->node_count - seat->counted_nodes;
+    tree->quest->has_waived |= seat->lane->relaxation->simplex->has_waived;
     seat->counted_work = lane_work(seat->lane);
     seat->counted_nodes = seat->lane->node_count;
 }
@@ -97,10 +98,9 @@ TreeState tree_solve_root(Tree *tree, const Implications *implications)
     Relaxation *relaxation = tree->seats[0].lane->relaxation;
     if (isfinite(quest->incumbent.cost))
         tangents_touch(relaxation, quest->incumbent.point);
-    SimplexStatus status = relaxation_solve(relaxation, INFINITY, 1e-3);
+    SimplexStatus status = relaxation_solve(relaxation, INFINITY, 2e-2);
     if (status == SIMPLEX_OPTIMAL && implications) {
-        status = strengthen(relaxation, tree->formulation, implications, quest->incumbent.cost,
-                            CUT_ROUNDS);
+        status = strengthen(relaxation, tree->formulation, implications, quest->incumbent.cost);
     }
     count_work(tree, &tree->seats[0]);
     /* A relaxation that excludes a known point is wrong, however well its bound was checked. */
@@ -212,7 +212,7 @@ static void collect(Tree *tree, Record *record)
         if (seat->has_attempt) {
             attempt_record(&seat->attempt, record, tree->timeline);
             tree->appetite =
-                seat->attempt.won ? smaller(2 * tree->appetite + 0.2, 1) : 0.9 * tree->appetite;
+                seat->attempt.won ? smaller(2 * tree->appetite + 0.2, 1) : 0.8 * tree->appetite;
         }
     }
     double least = smaller(smaller(open_bound(tree), tree->settled_bound), tree->lost_bound);

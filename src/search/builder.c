@@ -96,6 +96,7 @@ Portion builder_portion(Builder *builder, int column, Interval box, const Affine
     Arena *arena = builder->arena;
     const Quantity *quantity = &builder->system->columns.items[column];
     Price price = quantity->price;
+    price.square = builder->style == STYLE_NAMED ? 0 : price.square;
     Affine whole = share ? *share : (Affine){.constant = 1};
     double anchor = interval_is_point(box) ? (box.min + box.max) / 2
                     : price_is_zero(price) ? (fabs(box.min) < fabs(box.max) ? box.min : box.max)
@@ -107,8 +108,9 @@ Portion builder_portion(Builder *builder, int column, Interval box, const Affine
         double length = sign > 0 ? box.max - anchor : anchor - box.min;
         if (length <= NEGLIGIBLE / 10)
             continue;
-        Affine piece = builder_column(builder, (Interval){0, length}, false,
-                                      (Origin){column, sign, anchor, share ? builder->portion : 0});
+        Affine piece =
+            builder_column(builder, (Interval){0, length}, false,
+                           (Origin){column, sign, anchor, .portion = share ? builder->portion : 0});
         portion.value = affine_combine(arena, portion.value, sign, piece);
         double slope =
             (sign > 0 ? price.above : price.below) + 2 * price.square * fabs(anchor - price.anchor);
@@ -174,7 +176,7 @@ static Affine charge_of(Builder *builder, int column, Affine image)
     for (int sign = 1; sign >= -1; sign -= 2) {
         Interval length = {0, sign > 0 ? box.max - price.anchor : price.anchor - box.min};
         Affine piece =
-            builder_column(builder, length, false, (Origin){column, sign, price.anchor, 0});
+            builder_column(builder, length, false, (Origin){column, sign, .anchor = price.anchor});
         charge = affine_combine(arena, charge, sign > 0 ? price.above : price.below, piece);
         builder_add(builder, -sign, piece);
     }
@@ -200,4 +202,18 @@ Affine builder_image(Builder *builder, int column)
     *image = builder_column(builder, box, quantity->binary, (Origin){.column = column});
     builder->charges[column] = charge_of(builder, column, *image);
     return *image;
+}
+
+void builder_gather(Builder *builder, int column)
+{
+    const Quantity *quantity = &builder->system->columns.items[column];
+    Affine own =
+        builder_column(builder, builder->domain->box[column], false, (Origin){.column = column});
+    builder_add(builder, 1, own);
+    builder_add(builder, -1, builder->result->images[column]);
+    builder_row(builder, (Label){quantity->name, "cases", quantity->step}, (Interval){0, 0});
+    builder->result->images[column] = own;
+    if (quantity->price.square > 0)
+        builder->charges[column] = affine_combine(builder->arena, builder->charges[column], 1,
+                                                  square_of(builder, column, own));
 }

@@ -57,6 +57,8 @@ typedef struct {
 } Portion;
 
 Portion builder_portion(Builder *builder, int column, Interval box, const Affine *share);
+/* Gives a column that a hull has split a column of its own, the sum of its portions. */
+void builder_gather(Builder *builder, int column);
 
 /* Writes the selector as the hull of its cases, unless that is too large. */
 bool hull_add(Builder *builder, Cases *cases, const Selector *selector);

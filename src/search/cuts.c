@@ -10,7 +10,7 @@
 #define WIDEST_RANGE 1e6
 #define PARALLEL 0.9
 
-enum { MOST_IDLE_ROUNDS = 3 };
+enum { MOST_ROUNDS = 30, MOST_IDLE_ROUNDS = 3 };
 
 /* Terms that are small beside the largest go into the limit, at their column's bound. */
 static bool simplify(const Cutter *cutter, LpRow *row)
@@ -136,12 +136,12 @@ static void drop_cuts(Relaxation *relaxation, Formulation *formulation, int firs
 }
 
 SimplexStatus strengthen(Relaxation *relaxation, Formulation *formulation,
-                         const Implications *implications, double cost, int rounds)
+                         const Implications *implications, double cost)
 {
     int first = formulation->lp.rows.count;
     double start = relaxation->cost;
     SimplexStatus status = SIMPLEX_OPTIMAL;
-    for (int round = 0, idle = 0; round < rounds && idle < MOST_IDLE_ROUNDS; round++) {
+    for (int round = 0, idle = 0; round < MOST_ROUNDS && idle < MOST_IDLE_ROUNDS; round++) {
         double before = relaxation->cost;
         if (before >= cost - 1e-7 * (1 + fabs(cost)) ||
             cut_once(relaxation, formulation, implications) == 0)

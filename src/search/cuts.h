@@ -8,7 +8,7 @@
 /* Adds rounds of cuts to the formulation of a solved relaxation while they pay, and solves it
  * again. `cost` is that of the best known point, or INFINITY. */
 SimplexStatus strengthen(Relaxation *relaxation, Formulation *formulation,
-                         const Implications *implications, double cost, int rounds);
+                         const Implications *implications, double cost);
 
 /* The rest is for the files that find cuts. */
 

@@ -38,7 +38,7 @@ void lane_dive(Lane *lane, long most_work)
         double cost = lane->incumbent.cost;
         SimplexStatus status =
             possible && relaxation_follow(relaxation)
-                ? relaxation_solve(relaxation, quest_cutoff(lane->quest, cost), 1e-2)
+                ? relaxation_solve(relaxation, quest_cutoff(lane->quest, cost), 0.1)
                 : SIMPLEX_INFEASIBLE;
         Step step = {.mark = domain->trail.count};
         if (status == SIMPLEX_OPTIMAL && !list_candidates(lane)) {

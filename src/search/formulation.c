@@ -216,7 +216,8 @@ static void add_big_m(Builder *builder, int index)
     LpTerm subject =
         link->kind == LINK_SWITCH ? (LpTerm){link->target, 1} : link->sides[0].terms[0];
     for (int i = 0; i < count; i++) {
-        if (builder_is_vast(builder, subject.column, rows[i].slope / subject.value)) {
+        if (builder->style != STYLE_NAMED &&
+            builder_is_vast(builder, subject.column, rows[i].slope / subject.value)) {
             add_guarded(builder, link, &rows[i], label_of(link, parts[i]));
             continue;
         }
@@ -284,7 +285,7 @@ Formulation *formulate(Arena *arena, Domain *domain, Style style, const double *
 
     if (style != STYLE_NAMED)
         merge_binaries(&builder);
-    if (style == STYLE_HULL)
+    if (style != STYLE_COMPACT)
         add_hulls(&builder);
     add_equations(&builder);
     add_other_links(&builder);

@@ -6,9 +6,9 @@
 #include "search/selector.h"
 
 typedef enum {
-    STYLE_NAMED,   /* each column of the system is one of the program, for people to read */
     STYLE_COMPACT, /* big-M rows, without the columns that equations define */
     STYLE_HULL,    /* and each small selector as the convex hull of its cases and their costs */
+    STYLE_NAMED,   /* hulls too, but each column of the system stays, and no row has a guard */
 } Style;
 
 /* What a column of the program stands for: with sign 0 the system's column, and otherwise
@@ -19,6 +19,7 @@ typedef struct {
     int sign;
     double anchor;
     int portion;
+    int step; /* of a share, which has no column */
 } Origin;
 
 /* The program's `column` is at least weight * distance^2 / share, which rows can only approach.

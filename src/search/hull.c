@@ -77,8 +77,8 @@ static void find_shares(Hull *hull)
     shares_solve(scratch, equations, count, hull->count, solved);
     for (int c = 0; c < hull->count; c++)
         if (!solved[c])
-            hull->shares[c] =
-                builder_column(builder, (Interval){0, 1}, false, (Origin){.column = -1});
+            hull->shares[c] = builder_column(builder, (Interval){0, 1}, false,
+                                             (Origin){.column = -1, .step = hull->selector->step});
     for (int i = 0; i < count; i++) {
         const ShareEquation *equation = &equations[i];
         builder_add(builder, 1, equation->value);
@@ -240,6 +240,8 @@ bool hull_add(Builder *builder, Cases *cases, const Selector *selector)
         find_shares(&hull);
         for (int index = 0; index < hull.count; index++)
             add_case(&hull, index);
+        for (int i = 0; builder->style == STYLE_NAMED && i < selector->split.count; i++)
+            builder_gather(builder, selector->split.items[i]);
     }
     arena_free(scratch);
     return fits;

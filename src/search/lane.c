@@ -28,6 +28,7 @@ Lane *lane_new(Arena *arena, const Quest *quest, const Domain *domain,
     lane->domain->significance = 0.05;
     lane->domain->effort = 2000 + 4 * quest->size;
     lane->relaxation = relaxation_new(arena, formulation, lane->domain);
+    lane->relaxation->simplex->is_strict = quest->is_strict;
     lane->nodes = nodes_new(arena);
     RESIZE(arena, lane->nodes->heap, MOST_DEALT + 1);
     lane->nodes->heap.count = 0;

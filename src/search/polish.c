@@ -89,6 +89,7 @@ static void solve_by_simplex(Polisher *polisher, const double *scales)
     formulation_scale(formulation, polisher->domain->system->columns.count, scales);
     Relaxation *relaxation = relaxation_new(polisher->arena, formulation, polisher->domain);
     relaxation->simplex->primal_tolerance = 2e-10;
+    relaxation->simplex->is_strict = isinf(polisher->cutoff);
     if (formulation->squares.count > 0) {
         solve_squares(polisher, relaxation);
     } else {

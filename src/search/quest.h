@@ -34,6 +34,7 @@ typedef struct {
     Gain *gains; /* by Literal */
     double bound;
     bool unbounded;
+    bool is_strict, has_waived; /* as in Simplex, for all its relaxations */
     long nodes;
     long work; /* about nanoseconds, but counted, so that a run can be repeated */
 } Quest;

@@ -65,6 +65,25 @@ static TreeState search_hard(Quest *quest, Domain *domain)
                                       : state;
 }
 
+/* Each doubling of a tree closes about as much of the gap as the one before. So a tree that has
+ * closed these shares after successive doublings will be done before a new start could pay. */
+static TreeState grow_quickly(Quest *quest, Tree *tree)
+{
+    static const double CLOSED_SHARES[] = {0.5, 0.65, 0.8, 0.9};
+    long start = quest->work;
+    TreeState state = tree_solve_root(tree, NULL);
+    double root = quest->bound;
+    long work = 2 * (quest->work - start) + (long)QUICK_WORK;
+    start = quest->work;
+    for (int i = 0; state == TREE_OPEN; i++, work *= 2) {
+        state = tree_grow(tree, quest->is_inner ? LONG_MAX : start + work, NULL, NULL);
+        if (i == COUNT_OF(CLOSED_SHARES) || quest_stop(quest) ||
+            !(quest->bound - root >= CLOSED_SHARES[i] * (quest->incumbent.cost - root)))
+            break;
+    }
+    return state;
+}
+
 static TreeState search_in_stages(Quest *quest, Domain *domain)
 {
     TreeState state = after_narrowing(quest, domain,
@@ -84,12 +103,7 @@ static TreeState search_in_stages(Quest *quest, Domain *domain)
     Tree *tree = tree_new(scratch, quest, domain, STYLE_HULL);
     if (!tree)
         return TREE_OPEN;
-    long start = quest->work;
-    state = tree_solve_root(tree, NULL);
-    long last_work =
-        quest->is_inner ? LONG_MAX : quest->work + 2 * (quest->work - start) + (long)QUICK_WORK;
-    if (state == TREE_OPEN)
-        state = tree_grow(tree, last_work, NULL, NULL);
+    state = grow_quickly(quest, tree);
     if (!goes_on(quest, state) || !timeline)
         return state;
 
@@ -122,6 +136,9 @@ static void finish_incumbent(Quest *quest, const Domain *domain)
 {
     Incumbent *best = &quest->incumbent;
     if (isinf(best->cost) || best->polished || quest->options.first_point || quest->is_inner)
+        return;
+    if (!system_has_squares(quest->system) &&
+        quest->bound >= best->cost - 1e-10 * (1 + fabs(best->cost)))
         return;
     double *point = COPY_ARRAY(quest->arena, best->point, quest->system->columns.count);
     Polished polished = polish(quest->arena, domain, quest->scales, point, INFINITY, false);
@@ -186,6 +203,9 @@ static Solution pursue(Quest *quest, Domain *domain, bool possible)
     TreeState state = after_narrowing(quest, domain, possible);
     if (goes_on(quest, state))
         state = search_in_stages(quest, domain);
+    quest->is_strict = quest->has_waived && isinf(quest->incumbent.cost);
+    if (state == TREE_CLOSED && quest->is_strict && !quest->is_inner)
+        state = TREE_TROUBLE;
     if (state == TREE_TROUBLE && !quest->is_inner)
         state = search_plainly(quest);
     finish_incumbent(quest, domain);

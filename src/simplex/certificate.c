@@ -18,6 +18,7 @@ typedef struct {
     double sum;
     double size;    /* of its terms, for the rounding error */
     double largest; /* multiplier */
+    double waived;  /* what the slopes that were charged in part could take off the sum */
 } Tally;
 
 /* Multipliers whose sign asks for a bound that the row lacks are taken as 0. */
@@ -49,6 +50,7 @@ static void add_columns(Simplex *simplex, Tally *tally)
         const SimplexVariable *column = simplex_variable(simplex, j);
         double end = slope > 0 ? column->min : column->max;
         if (fabs(end) > REACH && fabs(slope) <= NOISE * tally->largest) {
+            tally->waived += fabs(slope * end);
             end = copysign(smaller(fabs(end), REACH * (1 + fabs(column->value))), end);
             simplex->slopes.items[j] = 0;
         }
@@ -81,17 +83,32 @@ double certify_bound(Simplex *simplex)
     return simplex->bound = safe_sum(tally);
 }
 
-/* A miss within the tolerance is none: the numbers of a program are rounded too. */
-bool certify_infeasible(Simplex *simplex, double sign)
+/* A miss within the tolerance is none: the numbers of a program are rounded too. Multipliers up to
+ * `least` are left out. */
+static Tally tally_refutation(Simplex *simplex, double sign, double least)
 {
     Tally tally = {0};
     RESIZE_ZEROED(simplex->arena, simplex->slopes, simplex->width);
     RESIZE_ZEROED(simplex->arena, simplex->sizes, simplex->width);
     for (int i = 0; i < simplex_height(simplex); i++)
-        if (simplex->inverse_row.items[i] != 0)
+        if (fabs(simplex->inverse_row.items[i]) > least)
             add_row(simplex, &tally, i, sign * simplex->inverse_row.items[i]);
     add_columns(simplex, &tally);
     simplex->bound =
         safe_sum(tally) - 1e-12 * tally.size - simplex->primal_tolerance / 2 * tally.largest;
-    return simplex->bound > 0;
+    return tally;
+}
+
+bool certify_infeasible(Simplex *simplex, double sign)
+{
+    Tally tally = tally_refutation(simplex, sign, 0);
+    if (!(simplex->bound > 0) || simplex->bound > tally.waived)
+        return simplex->bound > 0;
+    /* Tiny multipliers are mostly rounding, and then the proof is whole without them. */
+    tally = tally_refutation(simplex, sign, NOISE * tally.largest);
+    if (simplex->bound > tally.waived)
+        return true;
+    tally_refutation(simplex, sign, 0);
+    simplex->has_waived = true;
+    return !simplex->is_strict;
 }

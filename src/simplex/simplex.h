@@ -42,6 +42,9 @@ typedef struct {
     Vertex at, saved;
     Watch *watch;
     double primal_tolerance, dual_tolerance;
+    /* A verdict that there is no point may pass over points that are 1e12 times the size of the
+     * program's numbers. A strict method gives no such verdict. */
+    bool is_strict, has_waived;
 
     /* Of the latest solve. No point costs less than `bound`, and one that has column j at a
      * distance from its cheaper bound costs |slopes[j]| times that distance more. After

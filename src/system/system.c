@@ -411,3 +411,11 @@ System *system_of_step(Arena *arena, const Mld *mld, bool numbers_only, int *wid
     }
     return system;
 }
+
+bool system_has_squares(const System *system)
+{
+    for (int j = 0; j < system->columns.count; j++)
+        if (system->columns.items[j].price.square > 0 && !system->columns.items[j].binary)
+            return true;
+    return false;
+}

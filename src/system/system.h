@@ -93,6 +93,8 @@ double system_whole_constant(const System *system, Affine value);
 /* How many terms its links have, which stands for its size. */
 long system_terms(const System *system);
 
+bool system_has_squares(const System *system);
+
 /* a + scale * b. */
 Affine affine_combine(Arena *arena, Affine a, double scale, Affine b);
 Affine affine_scale(Arena *arena, double scale, Affine affine);
