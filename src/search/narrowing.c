@@ -42,7 +42,7 @@ bool narrow_by_cases(Arena *arena, Domain *domain)
     return domain_settle(domain) && possible;
 }
 
-static double least_price(Price price, Interval box)
+double least_price(Price price, Interval box)
 {
     double cheapest = price.anchor;
     if (price.above < 0)

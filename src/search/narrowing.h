@@ -11,6 +11,7 @@ bool narrow_by_cases(Arena *arena, Domain *domain);
 /* Keeps the points that cost no more than this. */
 bool narrow_by_cost(Domain *domain, double cost);
 
+double least_price(Price price, Interval box);
 /* No point in the box is cheaper. */
 double least_cost(const Domain *domain);
 

@@ -4,6 +4,7 @@
 #include "search/search.h"
 
 #include "search/branch_and_bound.h"
+#include "search/enumeration.h"
 #include "search/experience.h"
 #include "search/integrality.h"
 #include "search/magnify.h"
@@ -51,6 +52,14 @@ static bool goes_on(const Quest *quest, TreeState state)
     return state == TREE_OPEN && !quest_stop(quest);
 }
 
+static TreeState after_enumerating(Quest *quest, Enumerator *enumerator)
+{
+    enumerator_take_turn(enumerator, quest);
+    quest_report(quest);
+    return quest->bound >= quest_cutoff(quest, quest->incumbent.cost) ? TREE_CLOSED : TREE_OPEN;
+}
+
+/* The tree and the enumeration take turns, as either may be the one that ends. */
 static TreeState search_hard(Quest *quest, Domain *domain)
 {
     Implications implications;
@@ -59,21 +68,32 @@ static TreeState search_hard(Quest *quest, Domain *domain)
     if (!goes_on(quest, state))
         return state;
     const Timeline *timeline = timeline_new(quest->arena, domain);
-    Tree *tree = tree_new(quest->arena, quest, domain, STYLE_HULL);
-    state = tree ? tree_solve_root(tree, &implications) : TREE_OPEN;
-    return tree && state == TREE_OPEN ? tree_grow(tree, LONG_MAX, timeline, &(Record){.count = 0})
-                                      : state;
+    Enumerator *enumerator = enumerator_new(quest->arena, timeline);
+    state = after_enumerating(quest, enumerator);
+    Tree *tree = goes_on(quest, state) ? tree_new(quest->arena, quest, domain, STYLE_HULL) : NULL;
+    if (!tree)
+        return state;
+    Record record = {.count = 0};
+    state = tree_solve_root(tree, &implications);
+    while (goes_on(quest, state)) {
+        state = tree_grow(tree, 2 * quest->work, timeline, &record);
+        if (goes_on(quest, state))
+            state = after_enumerating(quest, enumerator);
+    }
+    return state;
 }
 
 /* Each doubling of a tree closes about as much of the gap as the one before. So a tree that has
  * closed these shares after successive doublings will be done before a new start could pay. */
-static TreeState grow_quickly(Quest *quest, Tree *tree)
+static TreeState grow_quickly(Quest *quest, Tree *tree, const Timeline *timeline)
 {
     static const double CLOSED_SHARES[] = {0.5, 0.65, 0.8, 0.9};
     long start = quest->work;
     TreeState state = tree_solve_root(tree, NULL);
     double root = quest->bound;
     long work = 2 * (quest->work - start) + (long)QUICK_WORK;
+    if (timeline && goes_on(quest, state) && root < quest_cutoff(quest, quest->incumbent.cost))
+        state = after_enumerating(quest, enumerator_new(quest->arena, timeline));
     start = quest->work;
     for (int i = 0; state == TREE_OPEN; i++, work *= 2) {
         state = tree_grow(tree, quest->is_inner ? LONG_MAX : start + work, NULL, NULL);
@@ -103,7 +123,7 @@ static TreeState search_in_stages(Quest *quest, Domain *domain)
     Tree *tree = tree_new(scratch, quest, domain, STYLE_HULL);
     if (!tree)
         return TREE_OPEN;
-    state = grow_quickly(quest, tree);
+    state = grow_quickly(quest, tree, timeline);
     if (!goes_on(quest, state) || !timeline)
         return state;
 
