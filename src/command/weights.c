@@ -3,6 +3,7 @@
 #include "command/weights.h"
 
 #include <string.h>
+#include <strings.h>
 
 #include "command/settings.h"
 #include "control/lqr.h"
@@ -87,7 +88,10 @@ static bool check_matrix(Query *query, const Problem *problem, Term term, Dense 
 
 static bool is_lqr(const char *text)
 {
-    return text && strcmp(text, "lqr") == 0;
+    if (!text)
+        return false;
+    text += strspn(text, " \t");
+    return strncasecmp(text, "lqr", 3) == 0 && !text[3 + strspn(text + 3, " \t")];
 }
 
 static bool read_text(Query *query, const Problem *problem, Term term, const char *text,

@@ -85,8 +85,7 @@ int tangents_separate(Relaxation *relaxation)
         double at = 0;
         double shortfall = shortfall_of(relaxation, i, &at);
         double reach = reach_of(relaxation, i);
-        if (shortfall > 2 * relaxation->simplex->primal_tolerance &&
-            shortfall > 0.99 * mean)
+        if (shortfall > 2 * relaxation->simplex->primal_tolerance && shortfall > 0.99 * mean)
             add_tangent(relaxation, i, interval_clamp((Interval){-reach, reach}, at));
     }
     return relaxation->held.count - held;

@@ -12,17 +12,17 @@ typedef struct {
 } Leeway;
 
 typedef struct {
- double value, rounding;
+    double value, rounding;
 } Fence;
 
 /* Rows of the form sum <= max. A column is fixed by making its bounds meet. */
 typedef struct {
     Lp lp;
-    const Leeway *leeways;     /* by row */
-    Ints *uses;                /* by column: its rows */
-    double *errors;            /* by fixed column: how far rounding may have moved it */
-    int *open;                 /* by row: how many of its columns are not fixed */
-    Fence (*fences)[2]; /* by open real: its lower and upper limit so far */
+    const Leeway *leeways; /* by row */
+    Ints *uses;            /* by column: its rows */
+    double *errors;        /* by fixed column: how far rounding may have moved it */
+    int *open;             /* by row: how many of its columns are not fixed */
+    Fence (*fences)[2];    /* by open real: its lower and upper limit so far */
 } Forcing;
 
 /* A row, with its fixed columns moved to the right. */
