@@ -296,10 +296,9 @@ const Question MPC_QUESTION = {
             .description =
                 "Minimises the weighted distance of the states, inputs and outputs from their\n"
                 "references, and any --cost, over a horizon and inside the declared bounds. With\n"
-                "no weight or cost given, whatever has a reference weighs 1. An infeasible "
-                "problem\n"
-                "has exit status 2, and the answer names the step and the constraints in "
-                "conflict.\n",
+                "no cost, --state-weight or --output-weight, each state or output that has a\n"
+                "reference weighs 1. An infeasible problem has exit status 2, and the answer\n"
+                "names the step and the constraints in conflict.\n",
             .example = "mldc mpc examples/cart.hys --ref position=8 --input-weight 0.1 --steps 20",
         },
     .options = OPTIONS,

@@ -239,6 +239,29 @@ static void warn_of_idle_cost(Query *query, const Problem *problem)
                 "say what to track with --ref, --state-weight or --output-weight");
 }
 
+/* A cost or a weight turns the default weights off, which is easy to overlook. The Riccati weight
+ * takes its mode from the references of the states and inputs. */
+static void warn_of_idle_references(Query *query, const Problem *problem)
+{
+    const Weight *weights = problem->weights;
+    const struct {
+        const char *setting;
+        Term term;
+        bool used_elsewhere;
+    } references[] = {{"ref", TERM_STATES, problem->lqr || weights[TERM_TERMINAL].count > 0},
+                      {"input-ref", TERM_INPUTS, problem->lqr},
+                      {"output-ref", TERM_OUTPUTS, false}};
+    for (int i = 0; i < COUNT_OF(references); i++) {
+        Term term = references[i].term;
+        if (!query_text(query, references[i].setting) || weights[term].count > 0 ||
+            references[i].used_elsewhere)
+            continue;
+        report_warning(query->diagnostics, NO_SPAN, "--%s has no effect, as the %s have no weight",
+                       references[i].setting, NAMES[term]);
+        report_hint(query->diagnostics, "give one with --%s", SETTINGS[term]);
+    }
+}
+
 bool read_weights(Query *query, const Situation *first, Problem *problem)
 {
     problem->lqr = is_lqr(query_text(query, "terminal-weight"));
@@ -254,5 +277,6 @@ bool read_weights(Query *query, const Situation *first, Problem *problem)
     warn_of_measured(query, problem, first, TERM_INPUTS);
     warn_of_measured(query, problem, first, TERM_CHANGES);
     warn_of_idle_cost(query, problem);
+    warn_of_idle_references(query, problem);
     return true;
 }
