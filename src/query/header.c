@@ -319,7 +319,11 @@ static void report_passed_over(const HeaderReader *reader, const Header *header,
         if (column.role != COLUMN_FOREIGN || foreign++ > MOST_TITLE_LINES)
             continue;
         const char *near = meant_name(reader, missing, name);
-        if (near) {
+        if (!near && model_find_parameter(query->model, name, &(ParameterValue){0})) {
+            report_warning(query->diagnostics, span,
+                           "the column '%.60s' is ignored, as this file cannot give a parameter",
+                           name);
+        } else if (near) {
             report_error(query->diagnostics, span, "the model has no variable '%.60s'", name);
             report_hint(query->diagnostics, "did you mean '%s'?", near);
         } else {
