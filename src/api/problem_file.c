@@ -142,7 +142,9 @@ static void report_unknown(const Reader *reader, const char *command, const char
             nearest_offer(&nearest, option->name);
     report_error(reader->model->diagnostics, NO_SPAN, "%s: %s has no option '%.60s'", reader->path,
                  command, name);
-    if (nearest.best)
+    if (strcmp(name, "model") == 0)
+        report_hint(reader->model->diagnostics, "the member that names the model is 'input'");
+    else if (nearest.best)
         report_hint(reader->model->diagnostics, "did you mean '%s'?", nearest.best);
 }
 

@@ -117,7 +117,9 @@ static void settle(Elaborator *elaborator, void *subject)
     double min = range.min.value;
     double max = fmax(min, range.max.value);
     if (selection->size && (min < 1 || max > selection->size)) {
-        hint(elaborator, "narrow its bounds, or keep it inside with min and max");
+        hint(elaborator, min == 0 && max < selection->size
+                             ? "entries count from 1, so add 1 to the index"
+                             : "narrow its bounds, or keep it inside with min and max");
         fail(elaborator, node,
              "the index in '%s' runs from %.15g to %.15g, but the entries from 1 to %d",
              quote(elaborator, node), min, max, selection->size);

@@ -146,6 +146,9 @@ static void suggest_name(Elaborator *elaborator, const Scope *scope, const char 
         hint(elaborator, "%s", advice_for_word(word));
     else if (nearest.best)
         hint(elaborator, "did you mean '%s'?", nearest.best);
+    else if (strcmp(word, "k") == 0)
+        hint(elaborator, "if k is the step, leave it out: x = ... gives the next value, and "
+                         "x'delayed(1) is the one before");
 }
 
 Binding *require_binding(Elaborator *elaborator, const Node *node)
