@@ -32,18 +32,18 @@ Interval big_m_range(Domain *domain, const Link *link, bool truth)
 static BigM at_least(int side, double offset, double when_false, double when_true)
 {
     return (BigM){side,
+                  false,
                   when_false - when_true,
                   {offset + when_false, INFINITY},
-                  false,
                   {offset + when_false, offset + when_true}};
 }
 
 static BigM at_most(int side, double offset, double when_false, double when_true)
 {
     return (BigM){side,
+                  true,
                   when_false - when_true,
                   {-INFINITY, offset + when_false},
-                  true,
                   {offset + when_false, offset + when_true}};
 }
 

@@ -11,9 +11,9 @@ Interval big_m_range(Domain *domain, const Link *link, bool truth);
 /* The terms of one of a link's sides, plus slope * its condition, lie in `range`. */
 typedef struct {
     int side;
+    bool is_upper;
     double slope;
     Interval range;
-    bool is_upper;
     double limits[2]; /* of the terms alone, by truth value */
 } BigM;
 

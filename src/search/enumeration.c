@@ -71,7 +71,7 @@ static bool make_move(Walker *walker, Move move, double *cost)
     }
     const Link *link = &walker->system->links.items[move.link];
     const LpRow *side = &link->sides[link->condition >= 0 && point[link->condition] == 1];
-    walker->work += TERM_WORK * side->count;
+    walker->work += (long)TERM_WORK * side->count;
     if (move.kind == MOVE_CHECK)
         return side_holds(side, point, 10 * ROLLOUT_ROUNDING);
     if (move.kind == MOVE_DEFINE) {

@@ -60,10 +60,11 @@ static void solve_squares(Polisher *polisher, Relaxation *relaxation)
     }
     tangents_touch(relaxation, polisher->point);
     double precision = 1e-2;
-    for (int round = 0; round < MOST_QUADRATIC_ROUNDS; round++, precision /= 30) {
+    for (int round = 0; round < MOST_QUADRATIC_ROUNDS; round++) {
         for (int i = 0; i < formulation->lp.rows.count; i++)
             relaxation_hold(relaxation, (RowKey){i, 0});
         SimplexStatus status = relax(polisher, relaxation, precision);
+        precision /= 30;
         polisher->result.unbounded = status == SIMPLEX_UNBOUNDED;
         if (status != SIMPLEX_OPTIMAL || (round > 0 && is_settled(polisher)))
             return;

@@ -98,7 +98,7 @@ static void run_file(void **state)
         } else if (after(line, "$ ")) {
             failures += close_case(&trial);
             trial = (Case){after(line, "$ "), run("mldc %s", after(line, "$ ")), 0, NULL};
-        } else if (*line && *line != '#' && !holds(&trial, line)) {
+        } else if (*line && *line != '#' && !(trial.plain.out && holds(&trial, line))) {
             failures += complain(&trial, line);
         }
     }
