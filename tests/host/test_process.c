@@ -11,8 +11,7 @@
 #include "support.h"
 
 /* What jansson sees just after a thread in a German locale has asked. */
-struct lconv *localeconv(void) __attribute__((visibility("default")));
-struct lconv *localeconv(void)
+__attribute__((visibility("default"))) struct lconv *localeconv(void)
 {
     static char comma[] = ",";
     static struct lconv german = {.decimal_point = comma};
