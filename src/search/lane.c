@@ -60,10 +60,11 @@ void lane_close(Lane *lane, double bound)
     lane->closed_bound = smaller(lane->closed_bound, bound);
 }
 
+/* The first literal always gets a mark. What was narrowed before it holds for every node. */
 static bool extend_path(Lane *lane, Literal literal, int mark)
 {
+    PUSH(lane->arena, lane->marks, lane->path.count > 0 ? mark : lane->domain->trail.count);
     PUSH(lane->arena, lane->path, literal);
-    PUSH(lane->arena, lane->marks, mark);
     return domain_narrow(lane->domain, literal / 2, (Interval){literal % 2, literal % 2});
 }
 
