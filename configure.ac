@@ -40,6 +40,30 @@ AC_SEARCH_LIBS([exp], [m])
 AC_SEARCH_LIBS([pthread_create], [pthread])
 AC_CHECK_HEADER([glpk.h], [], [AC_MSG_ERROR([GLPK's header is needed (Debian: libglpk-dev; Homebrew: glpk)])])
 AC_CHECK_LIB([glpk], [glp_intopt], [:], [AC_MSG_ERROR([GLPK is needed (Debian: libglpk-dev; Homebrew: glpk)])])
+
+# Proofs rest on GLPK's rational arithmetic. Built without GMP, GLPK 5.0 has its own, which can
+# take a number between 2^31 and 2^32 for a negative one.
+AC_MSG_CHECKING([whether GLPK's rational arithmetic is right])
+other_libs=$LIBS
+LIBS="-lglpk $LIBS"
+AC_RUN_IFELSE([AC_LANG_PROGRAM([[#include <glpk.h>]],
+                               [[glp_prob *problem = glp_create_prob();
+                                 glp_term_out(GLP_OFF);
+                                 glp_add_rows(problem, 1);
+                                 glp_add_cols(problem, 1);
+                                 glp_set_mat_row(problem, 1, 1, (int[]){0, 1}, (double[]){0, 7});
+                                 glp_set_row_bnds(problem, 1, GLP_FX, 3e9, 3e9);
+                                 glp_set_col_bnds(problem, 1, GLP_FR, 0, 0);
+                                 glp_exact(problem, 0);
+                                 return glp_get_col_prim(problem, 1) > 4e8 ? 0 : 42;]])],
+              [rationals=yes],
+              [AS_IF([test $? = 42], [rationals=no], [rationals=unknown])], [rationals=unknown])
+LIBS=$other_libs
+AC_MSG_RESULT([$rationals])
+AS_CASE([$rationals],
+        [no], [AC_MSG_ERROR([this GLPK would give false proofs; build it with --with-gmp])],
+        [unknown], [AC_MSG_WARN([make sure that GLPK was built with --with-gmp])])
+
 PKG_CHECK_MODULES([JANSSON], [jansson >= 2.11], [],
                   [AC_MSG_ERROR([jansson is needed (Debian: libjansson-dev; Homebrew: jansson)])])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [],
