@@ -85,6 +85,12 @@ static const char *variable_text(const StepWriter *writer, int variable)
     return entry_of(writer, writer->catalog->mld->column[variable], false);
 }
 
+static const char *truth_text(const StepWriter *writer, int variable)
+{
+    return arena_printf(arena_of(writer), "%s%s", variable_text(writer, variable),
+                        writer->dialect->truth);
+}
+
 static const char *coef_text(const StepWriter *writer, Coef coef)
 {
     Buffer text = {.arena = arena_of(writer)};
@@ -167,7 +173,7 @@ static const char *definition_size(StepWriter *writer, int id, int depth)
         return arena_printf(arena_of(writer), "(%s)", size);
     const char *otherwise = item->otherwise ? terms_size(writer, item->otherwise, depth) : "0";
     return arena_printf(arena_of(writer), "(%s ? %s : %s)",
-                        variable_text(writer, item->condition->variable), size, otherwise);
+                        truth_text(writer, item->condition->variable), size, otherwise);
 }
 
 /* That a <= b, allowing for the noise of terms of this size, if one is given. */
@@ -204,13 +210,21 @@ static void put_operand(Buffer *text, const char *operand)
     put_text(text, compound ? ")" : "");
 }
 
+static void shorten_logic(StepWriter *writer, Buffer *text)
+{
+    if (text->length <= LONGEST_EXPRESSION)
+        return;
+    shorten(writer, text);
+    put_text(text, writer->dialect->truth);
+}
+
 static void put_connective(StepWriter *writer, Buffer *text, const Expr *expr)
 {
     if (expr->kind == EXPR_NOT || expr->kind == EXPR_IMPLIES)
         put_text(text, writer->dialect->negation);
     put_operand(text, logic_text(writer, expr->operands[0]));
     for (int i = 1; i < expr->count; i++) {
-        shorten(writer, text);
+        shorten_logic(writer, text);
         const char *operand = logic_text(writer, expr->operands[i]);
         if (expr->kind == EXPR_IFF) {
             const char *both = call(writer, "same", buffer_text(text), operand);
@@ -221,13 +235,13 @@ static void put_connective(StepWriter *writer, Buffer *text, const Expr *expr)
             put_operand(text, operand);
         }
     }
-    shorten(writer, text);
+    shorten_logic(writer, text);
 }
 
 static const char *logic_text(StepWriter *writer, const Expr *expr)
 {
     if (expr->kind == EXPR_VARIABLE)
-        return variable_text(writer, expr->variable);
+        return truth_text(writer, expr->variable);
     if (expr->kind == EXPR_TRUTH)
         return expr->constant.value > 0 ? "1" : "0";
     if (!writer->texts[expr->id]) {
@@ -323,7 +337,9 @@ static void check_explicit_bounds(StepWriter *writer, int index, Origin origin)
     const char *holds;
     if (item->kind == ITEM_AD) {
         const char *f = sum_text(writer, item->value->operands[0], SIDE_BOTH);
-        const char *d = variable_text(writer, item->target);
+        Buffer truth = {.arena = arena};
+        put_operand(&truth, truth_text(writer, item->target));
+        const char *d = buffer_text(&truth);
         holds =
             arena_printf(arena, "(%s && %s) || (%s%s && %s)", d, call(writer, "at_most", low, f),
                          writer->dialect->negation, d, call(writer, "at_most", f, high));

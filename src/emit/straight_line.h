@@ -25,6 +25,7 @@ typedef struct {
     int first_index;
     const char *brackets;  /* around an index */
     const char *negation;  /* the sign */
+    const char *truth;     /* after an entry, makes a truth value of it */
     const char *declare;   /* starts the definition of a temporary */
     const char *temporary; /* its name, as a format for its number */
     bool may_be_narrow;    /* a double may have 32 bits */
