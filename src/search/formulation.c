@@ -221,6 +221,9 @@ static void add_big_m(Builder *builder, int index)
             add_guarded(builder, link, &rows[i], label_of(link, parts[i]));
             continue;
         }
+        /* Only a one-way comparison lacks a bound, and it does not need the row for that side. */
+        if (isinf(rows[i].limits[1]))
+            continue;
         add_terms(builder, 1, &link->sides[rows[i].side], -1);
         builder_add(builder, rows[i].slope, condition);
         builder_row(builder, label_of(link, parts[i]), rows[i].range);

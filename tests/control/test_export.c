@@ -57,6 +57,19 @@ static void names_are_readable_and_distinct(void **state)
         assert_contains(text, NAMES[i]);
 }
 
+static void a_one_way_comparison_needs_one_bound(void **state)
+{
+    (void)state;
+    write_file("m.hys",
+               "SYSTEM m { INTERFACE { STATE { REAL x; } INPUT { REAL draw; BOOL shut; } }\n"
+               "IMPLEMENTATION { CONTINUOUS { x = x - draw - 5*shut; }\n"
+               "MUST { shut -> draw <= 0; draw <= 3; } } }");
+    /* With both inputs it would be 8 to 0 at once. Shutting leaves 3, which the draw then takes. */
+    assert_near(optimum(ask("mpc m.hys --x0 8 --ref 0 --horizon 2")), 3, 1e-9);
+    check_solvers_agree("m.hys --x0 8 --ref 0 --horizon 2");
+    check_solvers_agree("m.hys --x0 -40 --ref 4 --input-weight 0.3,0.1 --horizon 6");
+}
+
 static void the_problem_is_tightened_for_its_start(void **state)
 {
     (void)state;
@@ -83,6 +96,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(other_solvers_find_the_same_optimum),
         cmocka_unit_test(names_are_readable_and_distinct),
+        cmocka_unit_test(a_one_way_comparison_needs_one_bound),
         cmocka_unit_test(the_problem_is_tightened_for_its_start),
         cmocka_unit_test(an_infeasible_problem_stays_so),
     };
