@@ -398,6 +398,8 @@ Interval domain_range(Domain *domain, Affine sum)
 
 static double tidy(double value, double size)
 {
+    /* Beside a vast other end, a limit that is meant would pass for a hair. */
+    size = fmin(size, 1e3 * fmax(fabs(value), 1));
     if (fabs(value) <= 2e-13 * size)
         return 0;
     double unit = pow(10, 6 - floor(log10(fabs(value))));

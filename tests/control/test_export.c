@@ -70,6 +70,15 @@ static void a_one_way_comparison_needs_one_bound(void **state)
     check_solvers_agree("m.hys --x0 -40 --ref 4 --input-weight 0.3,0.1 --horizon 6");
 }
 
+static void a_limit_beside_a_vast_bound_is_kept(void **state)
+{
+    (void)state;
+    write_file("m.hys", "SYSTEM m { INTERFACE { STATE { REAL x; } INPUT { REAL u [-1e18, 9]; } }\n"
+                        "IMPLEMENTATION { CONTINUOUS { x = u; } } }");
+    assert_status(run("mldc mpc m.hys --horizon 1 --ref 5 --max x=3 --export p.lp"), 0);
+    assert_contains(read_file("p.lp"), " <= x_1 <= 3\n");
+}
+
 static void the_problem_is_tightened_for_its_start(void **state)
 {
     (void)state;
@@ -97,6 +106,7 @@ int main(void)
         cmocka_unit_test(other_solvers_find_the_same_optimum),
         cmocka_unit_test(names_are_readable_and_distinct),
         cmocka_unit_test(a_one_way_comparison_needs_one_bound),
+        cmocka_unit_test(a_limit_beside_a_vast_bound_is_kept),
         cmocka_unit_test(the_problem_is_tightened_for_its_start),
         cmocka_unit_test(an_infeasible_problem_stays_so),
     };

@@ -54,6 +54,15 @@ static void a_convex_curve_needs_no_branching(void **state)
     }
 }
 
+static void a_small_bound_beside_a_vast_one_is_kept(void **state)
+{
+    (void)state;
+    write_file("m.hys",
+               "SYSTEM m { INTERFACE { STATE { REAL x [-1e9, 1.5e-4]; } } IMPLEMENTATION {\n"
+               "AUX { BOOL d; } AD { d = x >= -9e8; } CONTINUOUS { x = x; } } }");
+    assert_status(run("mldc sim m.hys --mld --form tight --x0 1.4e-4 --steps 1"), 0);
+}
+
 static void exactly_one_gear_carries_the_whole_sum(void **state)
 {
     (void)state;
@@ -190,6 +199,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_convex_curve_needs_no_branching),
+        cmocka_unit_test(a_small_bound_beside_a_vast_one_is_kept),
         cmocka_unit_test(exactly_one_gear_carries_the_whole_sum),
         cmocka_unit_test(constants_come_from_the_difference_of_the_branches),
         cmocka_unit_test(symbols_and_explicit_bounds_keep_classic_rows),
