@@ -73,9 +73,9 @@ static void a_one_way_comparison_needs_one_bound(void **state)
 static void a_limit_beside_a_vast_bound_is_kept(void **state)
 {
     (void)state;
-    write_file("m.hys", "SYSTEM m { INTERFACE { STATE { REAL x; } INPUT { REAL u [-1e18, 9]; } }\n"
+    write_file("m.hys", "SYSTEM m { INTERFACE { STATE { REAL x [-1e18, 3]; } INPUT { REAL u; } }\n"
                         "IMPLEMENTATION { CONTINUOUS { x = u; } } }");
-    assert_status(run("mldc mpc m.hys --horizon 1 --ref 5 --max x=3 --export p.lp"), 0);
+    assert_status(run("mldc mpc m.hys --horizon 1 --ref 5 --export p.lp"), 0);
     assert_contains(read_file("p.lp"), " <= x_1 <= 3\n");
 }
 
