@@ -66,6 +66,7 @@ class Highs:
             "mip_rel_gap": program.gap,
             "mip_abs_gap": program.gap,
             "mip_feasibility_tolerance": FEASIBILITY,
+            "small_matrix_value": 1e-12,
             "time_limit": program.seconds,
             "mip_max_nodes": program.nodes or highspy.kHighsIInf,
             "threads": program.threads,
@@ -115,6 +116,8 @@ class Scip:
         scip.setParams(
             {
                 "misc/catchctrlc": False,
+                # Its derivatives crash once they have been used on 64 threads, one after another.
+                "nlp/disable": True,
                 "limits/gap": program.gap,
                 "limits/absgap": program.gap,
                 "limits/time": min(program.seconds, 1e20),

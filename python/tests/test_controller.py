@@ -201,6 +201,25 @@ def test_another_solver_needs_no_bounds_and_no_binaries(solver):
         model.mpc(cost="u", solver=solver)
 
 
+@pytest.mark.filterwarnings("ignore:.*lost too much precision")
+def test_a_coefficient_that_a_solver_drops_gives_no_false_optimum(solver):
+    """The pump removes the error of 1 for 0.1, but only through the faint term."""
+    model = mldc.compile_text(
+        """SYSTEM s { INTERFACE { STATE { REAL x; } INPUT { REAL u [-1e13, 0]; BOOL pump; } }
+        IMPLEMENTATION { CONTINUOUS { x = x + 1e-13*u; } MUST { u >= -1e13*pump; } } }"""
+    )
+    plan = model.mpc(1, horizon=1, state_weight=1, input_weight=[0, 0.1], solver=solver)
+    assert plan.cost == close(0.1)
+
+
+def test_scip_lasts_through_many_plans_with_squares():
+    model = mldc.compile("examples/cart.hys")
+    options = {"horizon": 2, "norm": 2, "ref": {"position": 8}, "input_weight": 0.1}
+    controller = model.controller(solver="scip", **options)
+    costs = [controller.plan([2, 1, 3]).cost for _ in range(80)]
+    assert costs == close([model.mpc([2, 1, 3], **options).cost] * 80)
+
+
 def test_a_solvers_exception_reaches_the_caller(cart, monkeypatch):
     controller = cart.controller(solver="highs", **OPTIONS)
     with monkeypatch.context() as patch:

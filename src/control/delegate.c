@@ -12,6 +12,8 @@ enum { MOST_ROUNDS = 200, FIRST_TANGENTS = 8, NODES_OF_DOUBT = 100 };
 
 /* Of 1 + |cost|: a bound further than this above a point is wrong. */
 #define BOUND_NOISE 1e-5
+/* Solvers may take a smaller coefficient for 0, however large its column is. */
+#define FAINT 1e-7
 
 /* The column `above` is at least weight * (column - centre)^2. */
 typedef struct {
@@ -210,19 +212,31 @@ static Stop limit_met(Dialogue *dialogue, double since)
     return counted && dialogue->best.nodes >= dialogue->options.nodes ? STOP_NODES : STOP_NONE;
 }
 
-/* Where the solver has no point at all, a short search may show that it is wrong, or that the cost
- * falls without end. */
+static bool has_faint_terms(const Lp *lp)
+{
+    for (int i = 0; i < lp->rows.count; i++)
+        for (int k = 0; k < lp->rows.items[i].count; k++)
+            if (fabs(lp->rows.items[i].terms[k].value) < FAINT)
+                return true;
+    return false;
+}
+
+/* A short search may show that the solver's verdict is wrong, or that the cost falls without end.
+ */
 static LpStatus doubt(Dialogue *dialogue, LpStatus verdict)
 {
     SearchOptions options = dialogue->options;
     options.nodes = NODES_OF_DOUBT;
     options.threads = 1;
     Solution own = search(dialogue->arena, dialogue->system, options);
+    bool refutes =
+        own.point && (!dialogue->best.point ||
+                      dialogue->best.bound > own.cost + BOUND_NOISE * (1 + fabs(own.cost)));
     offer(dialogue, own);
     if (own.status == LP_UNBOUNDED)
         return own.status;
-    dialogue->best.bound = own.point ? -INFINITY : dialogue->best.bound;
-    return own.point ? LP_FAILED : verdict;
+    dialogue->best.bound = refutes ? -INFINITY : fmin(dialogue->best.bound, dialogue->best.cost);
+    return refutes ? LP_FAILED : verdict;
 }
 
 static LpStatus converse(Dialogue *dialogue)
@@ -246,7 +260,7 @@ static LpStatus converse(Dialogue *dialogue)
         }
         best->bound = fmin(dialogue->left, dialogue->cut_off);
         if (best->point && best->cost - best->bound <= dialogue->options.gap * size)
-            return LP_OPTIMAL;
+            return has_faint_terms(&dialogue->lp) ? doubt(dialogue, LP_OPTIMAL) : LP_OPTIMAL;
         if (said == MLDC_REFUTED)
             return best->point ? LP_FAILED : doubt(dialogue, LP_INFEASIBLE);
         best->stop = limit_met(dialogue, since);
