@@ -145,8 +145,10 @@ static void optima_and_bounds_are_true(void **state)
 static void threads_repeat_their_answer(void **state)
 {
     (void)state;
-    const char *command = draw_workshop(new_workshop(), 1);
+    const char *command = draw_workshop(new_workshop(), 5);
     json_t *first = ask("%s -Dleeway=1 --horizon 60 --threads 3 --node-limit 600", command);
+    /* It must have a plan: the search for a conflict is ended by the clock. */
+    assert_true(json_is_number(json_object_get(first, "cost")));
     assert_true(number_in(first, "nodes") > 300);
     for (int again = 0; again < 2; again++)
         assert_true(json_equal(
