@@ -6,6 +6,7 @@
 #include "prove/encode.h"
 
 #include "base/limits.h"
+#include "eval/flow.h"
 #include "prove/tolerance.h"
 #include "prove/whole.h"
 
@@ -30,68 +31,6 @@ void encoder_start(Encoder *encoder, Formula *formula)
     encoder->formula = formula;
     encoder->round++;
     encoder->pieces.count = encoder->excuses.count = 0;
-}
-
-Value value_real(Form form)
-{
-    return (Value){.form = form, .is_real = true};
-}
-
-Value value_truth(Literal possibly, Literal certainly)
-{
-    return (Value){.possibly = possibly, .certainly = certainly};
-}
-
-static Value value_bool(Literal literal)
-{
-    return value_truth(literal, literal);
-}
-
-Value value_zero(Type type)
-{
-    return type == TYPE_REAL ? value_real((Form){0}) : value_bool(LITERAL_FALSE);
-}
-
-Value value_open(Formula *formula, Type type, Interval interval)
-{
-    if (type == TYPE_REAL)
-        return value_real(formula_real(formula, interval.min, interval.max, interval.scale,
-                                       !interval_is_moderate(interval)));
-    Value value = value_bool(sat_variable(formula->sat));
-    if (type == TYPE_TERNARY) {
-        value.certainly = sat_variable(formula->sat);
-        CLAUSE(formula, negated(value.certainly), value.possibly);
-    }
-    return value;
-}
-
-Form value_form(Formula *formula, Value value, int half)
-{
-    return value.is_real ? value.form
-                         : formula_cast(formula, half ? value.certainly : value.possibly);
-}
-
-double value_at(const Formula *formula, Value value)
-{
-    if (value.is_real)
-        return form_value(formula, value.form);
-    return TRUTH_UNKNOWN *
-           (sat_value(formula->sat, value.possibly) + sat_value(formula->sat, value.certainly));
-}
-
-static bool is_two_valued(Value value)
-{
-    return value.possibly == value.certainly;
-}
-
-Literal value_differs(Formula *formula, Value a, Value b, Margin margin)
-{
-    if (a.is_real)
-        return formula_differs(formula, form_minus(formula, a.form, b.form), margin);
-    Literal first = formula_xor(formula, a.possibly, b.possibly);
-    if (is_two_valued(a) && is_two_valued(b))
-        return first;
-    return formula_or(formula, first, formula_xor(formula, a.certainly, b.certainly));
 }
 
 static Literal judge_tie(Encoder *encoder, Form f)
@@ -174,6 +113,11 @@ static Literal compare(Encoder *encoder, const Expr *comparison, double eps)
     return comparison->relation == RELATION_EQ ? equal : negated(equal);
 }
 
+Literal encode_seamless(Encoder *encoder, const Expr *comparison)
+{
+    return compare(encoder, comparison, -1);
+}
+
 static Literal truth_at_most(Formula *formula, Value a, Value b)
 {
     Literal first = formula_or(formula, negated(a.possibly), b.possibly);
@@ -204,7 +148,7 @@ static Value connect(Encoder *encoder, const Expr *expr)
         Value operand = encode_expr(encoder, expr->operands[i]);
         possibly[i] = operand.possibly;
         certainly[i] = operand.certainly;
-        two_valued = two_valued && is_two_valued(operand);
+        two_valued = two_valued && value_is_two_valued(operand);
     }
     Literal (*gate)(Formula *, const Literal *, int) =
         expr->kind == EXPR_AND ? formula_all : formula_any;
@@ -239,27 +183,15 @@ static Form sum(Encoder *encoder, const Expr *expr, bool only_held)
     return total;
 }
 
-/* A new real that will equal one of the forms. */
-static Form one_of(Formula *formula, const Form *forms, int count)
+Form encode_held(Encoder *encoder, const Expr *slope)
 {
-    double scale = 0;
-    double min = INFINITY;
-    double max = -INFINITY;
-    bool unbounded = false;
-    for (int i = 0; i < count; i++) {
-        for (int k = 0; k < forms[i].terms.count; k++)
-            unbounded |= formula->columns.items[forms[i].terms.items[k].column].unbounded;
-        scale = fmax(scale, forms[i].scale);
-        min = fmin(min, -form_max(formula, form_negated(formula, forms[i])));
-        max = fmax(max, form_max(formula, forms[i]));
-    }
-    return formula_real(formula, min, max, scale, unbounded);
+    return sum(encoder, slope, true);
 }
 
 /* The greater of two is at least both, and at most one of them. */
 static Form extreme_of_two(Formula *formula, const Form forms[2], bool least)
 {
-    Form result = one_of(formula, forms, 2);
+    Form result = form_one_of(formula, forms, 2);
     Literal first = sat_variable(formula->sat);
     for (int i = 0; i < 2; i++) {
         Form gap =
@@ -310,7 +242,7 @@ static Form table(Encoder *encoder, const Expr *expr)
                      value_form(formula, index, half));
         return stairs;
     }
-    Form result = one_of(formula, entries, 3);
+    Form result = form_one_of(formula, entries, 3);
     Literal when[] = {negated(index.possibly),
                       formula_and(formula, index.possibly, negated(index.certainly)),
                       index.certainly};
@@ -319,25 +251,11 @@ static Form table(Encoder *encoder, const Expr *expr)
     return result;
 }
 
-/* Between constants it needs no new real. */
-static Form choose(Formula *formula, Literal when, Form value, Form otherwise)
-{
-    if (value.terms.count + otherwise.terms.count == 0) {
-        Form step = {.constant = otherwise.constant, .scale = otherwise.scale};
-        form_add(formula, &step, value.constant - otherwise.constant, formula_cast(formula, when));
-        return step;
-    }
-    Form result = one_of(formula, (Form[]){value, otherwise}, 2);
-    formula_within(formula, when, form_minus(formula, result, value), 0);
-    formula_within(formula, negated(when), form_minus(formula, result, otherwise), 0);
-    return result;
-}
-
 static Form choice(Encoder *encoder, const Expr *expr)
 {
     Literal when = encode_expr(encoder, expr->operands[0]).possibly;
     Form value = encode_expr(encoder, expr->operands[1]).form;
-    return choose(encoder->formula, when, value, encode_expr(encoder, expr->operands[2]).form);
+    return form_choose(encoder->formula, when, value, encode_expr(encoder, expr->operands[2]).form);
 }
 
 static Numeral numeral(Encoder *encoder, Form form, double least, double most, bool unary)
@@ -376,9 +294,10 @@ static Numeral selector(Encoder *encoder, const Expr *expr)
 static Form part(Encoder *encoder, Numeral numeral, int i, double start, Form rise)
 {
     Formula *formula = encoder->formula;
-    Form value = numeral.least + i < start ? choose(formula, negated(numeral.digits[i]),
-                                                    form_negated(formula, rise), (Form){0})
-                                           : choose(formula, numeral.digits[i], rise, (Form){0});
+    Form value = numeral.least + i < start
+                     ? form_choose(formula, negated(numeral.digits[i]), form_negated(formula, rise),
+                                   (Form){0})
+                     : form_choose(formula, numeral.digits[i], rise, (Form){0});
     if (rise.terms.count > 0)
         PUSH(encoder->arena, encoder->pieces, value_real(value));
     return value;
@@ -496,143 +415,4 @@ Value encode_expr(Encoder *encoder, const Expr *expr)
         *memo = (Memo){encoder->round, value};
     }
     return memo->value;
-}
-
-static void add_case(Encoder *encoder, Cases *cases, Literal when, Value value)
-{
-    PUSH(encoder->formula->arena, *cases, ((Case){when, value}));
-}
-
-static Value witness_threshold(Encoder *encoder, const Item *item)
-{
-    /* An extremum or a curve is continuous only if its switch is at 0. */
-    if (rule_is_seamless(item->rule))
-        return value_bool(compare(encoder, item->value, -1));
-    if (item->rule != RULE_INTEGER)
-        return encode_expr(encoder, item->value);
-    Form shortfall = encode_expr(encoder, item->value->operands[0]).form;
-    return value_bool(formula_below_half(encoder->formula, shortfall));
-}
-
-Cases encode_item(Encoder *encoder, const Item *item)
-{
-    Cases cases = {0};
-    Literal when = LITERAL_TRUE;
-    if (item->kind == ITEM_DA) {
-        when = encode_expr(encoder, item->condition).possibly;
-        add_case(encoder, &cases, negated(when), encode_expr(encoder, item->otherwise));
-    }
-    bool witness = encoder->reading == READING_WITNESS && item->kind == ITEM_AD;
-    add_case(encoder, &cases, when,
-             witness ? witness_threshold(encoder, item) : encode_expr(encoder, item->value));
-    return cases;
-}
-
-/* x+ = x + growth x + integral h, where h is the part of each derivative that is held. */
-static Form sampled(Encoder *encoder, const Flow *flows, const Mode *mode, int state)
-{
-    if (mode && mode->condition) {
-        Literal when = encode_expr(encoder, mode->condition).possibly;
-        Form otherwise = sampled(encoder, flows, mode->sides[0], state);
-        return choose(encoder->formula, when, sampled(encoder, flows, mode->sides[1], state),
-                      otherwise);
-    }
-    const Flow *flow = mode ? &flows[state].modes[mode->number] : &flows[state];
-    Formula *formula = encoder->formula;
-    const Model *model = encoder->model;
-    Form next = {0};
-    form_add(formula, &next, 1, encoder->bind(encoder->data, state).form);
-    for (int i = 0; i < flow->growth.count; i++)
-        form_add(formula, &next, flow->growth.items[i].weight,
-                 encoder->bind(encoder->data, flow->growth.items[i].state).form);
-    for (int i = 0; i < flow->integral.count; i++) {
-        RateWeight part = flow->integral.items[i];
-        form_add(formula, &next, part.weight,
-                 sum(encoder, flow_slope(model, flows, mode, part.rate), true));
-    }
-    return next;
-}
-
-Cases encode_next(Encoder *encoder, const Flow *flows, int state)
-{
-    Formula *formula = encoder->formula;
-    const Item *items = encoder->model->items.items;
-    const Variable *variable = &encoder->model->variables.items[state];
-    Cases cases = {0};
-    Literal none = LITERAL_TRUE;
-    for (int i = 0; i < variable->resets.count; i++) {
-        const Item *reset = &items[variable->resets.items[i]];
-        Literal holds = encode_expr(encoder, reset->condition).possibly;
-        Literal first = formula_and(formula, none, holds);
-        add_case(encoder, &cases, first, encode_expr(encoder, reset->value));
-        none = formula_and(formula, none, negated(holds));
-    }
-    Value update = value_zero(variable->type);
-    if (variable->definition >= 0)
-        update = encode_expr(encoder, items[variable->definition].value);
-    else if (flow_derivative(encoder->model, state))
-        update = value_real(sampled(
-            encoder, flows,
-            variable->circuit < 0 ? NULL : encoder->model->circuits.items[variable->circuit].root,
-            state));
-    add_case(encoder, &cases, none, update);
-    return cases;
-}
-
-double cases_at(const Formula *formula, Cases cases)
-{
-    int taken = 0;
-    while (taken < cases.count - 1 && !sat_value(formula->sat, cases.items[taken].when))
-        taken++;
-    return value_at(formula, cases.items[taken].value);
-}
-
-bool is_plain_constraint(const Item *item)
-{
-    return item->kind == ITEM_MUST && item->value->kind == EXPR_COMPARE &&
-           (item->value->relation == RELATION_LE || item->value->relation == RELATION_EQ);
-}
-
-const Expr *bounded_sum(const Item *item, int branch)
-{
-    return item->kind == ITEM_AD ? item->value->operands[0]
-           : branch              ? item->otherwise
-                                 : item->value;
-}
-
-static void equate(Formula *formula, Literal when, Value a, Value b)
-{
-    if (a.is_real) {
-        formula_within(formula, when, form_minus(formula, a.form, b.form), 0);
-        return;
-    }
-    for (int flip = 0; flip < 2; flip++) {
-        CLAUSE(formula, negated(when), a.possibly ^ flip, negated(b.possibly ^ flip));
-        if (!is_two_valued(a) || !is_two_valued(b))
-            CLAUSE(formula, negated(when), a.certainly ^ flip, negated(b.certainly ^ flip));
-    }
-}
-
-void encode_fact(Encoder *encoder, const Item *item, Literal guard)
-{
-    Formula *formula = encoder->formula;
-    if (is_plain_constraint(item)) {
-        Form f = encode_expr(encoder, item->value->operands[0]).form;
-        if (item->value->relation == RELATION_EQ)
-            formula_within(formula, guard, f, rounding(f.scale));
-        else
-            formula_at_most(formula, guard, f, rounding(f.scale), ROLE_PLAIN);
-    } else if (item->kind == ITEM_MUST) {
-        Literal holds = encode_expr(encoder, item->value).possibly;
-        CLAUSE(formula, negated(guard), holds);
-    } else if (item->kind == ITEM_UPDATE || item->kind == ITEM_RESET) {
-        encode_expr(encoder, item->condition);
-        encode_expr(encoder, item->value);
-    } else {
-        Value target = encoder->bind(encoder->data, item->target);
-        Cases cases = encode_item(encoder, item);
-        for (int i = 0; i < cases.count; i++)
-            equate(formula, formula_and(formula, guard, cases.items[i].when), target,
-                   cases.items[i].value);
-    }
 }

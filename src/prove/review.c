@@ -1,6 +1,7 @@
 /* Looks for branches that are never taken and for bounds that are passed. */
 #include "prove/review.h"
 
+#include "prove/encode_items.h"
 #include "prove/tolerance.h"
 
 bool review_finds(Review *review, Literal goal)

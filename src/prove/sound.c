@@ -4,6 +4,7 @@
  * gives, or at which one MUST item fails. Definitions go first, in their order, so that what a
  * claim shows about its variable's range can serve the later ones.
  */
+#include "prove/encode_items.h"
 #include "prove/solutions.h"
 #include "prove/sweep.h"
 #include "prove/tolerance.h"

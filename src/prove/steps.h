@@ -4,7 +4,7 @@
 #define MLDC_PROVE_STEPS_H
 
 #include "prove/context.h"
-#include "prove/encode.h"
+#include "prove/encode_items.h"
 #include "prove/links.h"
 
 /* Zero means none for each. */
