@@ -221,17 +221,19 @@ static bool has_faint_terms(const Lp *lp)
     return false;
 }
 
-/* A short search may show that the solver's verdict is wrong, or that the cost falls without end.
- */
+static bool excludes(double bound, double cost)
+{
+    return bound > cost + BOUND_NOISE * (1 + fabs(cost));
+}
+
+/* A short search may show that the solver's verdict is wrong, or that the cost is unbounded. */
 static LpStatus doubt(Dialogue *dialogue, LpStatus verdict)
 {
     SearchOptions options = dialogue->options;
     options.nodes = NODES_OF_DOUBT;
     options.threads = 1;
     Solution own = search(dialogue->arena, dialogue->system, options);
-    bool refutes =
-        own.point && (!dialogue->best.point ||
-                      dialogue->best.bound > own.cost + BOUND_NOISE * (1 + fabs(own.cost)));
+    bool refutes = own.point && (!dialogue->best.point || excludes(dialogue->best.bound, own.cost));
     offer(dialogue, own);
     if (own.status == LP_UNBOUNDED)
         return own.status;
@@ -253,12 +255,12 @@ static LpStatus converse(Dialogue *dialogue)
         arena_free(scratch);
         if (settled == LP_UNBOUNDED)
             return settled;
-        double size = 1 + fabs(best->cost);
-        if (best->cost < before && dialogue->left > best->cost + BOUND_NOISE * size) {
+        if (best->cost < before && excludes(dialogue->left, best->cost)) {
             best->bound = -INFINITY;
             return LP_FAILED;
         }
         best->bound = fmin(dialogue->left, dialogue->cut_off);
+        double size = 1 + fabs(best->cost);
         if (best->point && best->cost - best->bound <= dialogue->options.gap * size)
             return has_faint_terms(&dialogue->lp) ? doubt(dialogue, LP_OPTIMAL) : LP_OPTIMAL;
         if (said == MLDC_REFUTED)
