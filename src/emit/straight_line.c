@@ -110,17 +110,18 @@ static void assign(const StepWriter *writer, const char *target, const char *val
     put_format(writer->out, "%s%s = %s;\n", writer->dialect->indent, target, value);
 }
 
-/* Puts a temporary in the place of a text that has grown long. */
-static void shorten(StepWriter *writer, Buffer *text)
+/* Puts a temporary in the place of a text that has grown long, and tells whether it did. */
+static bool shorten(StepWriter *writer, Buffer *text)
 {
     if (text->length <= LONGEST_EXPRESSION)
-        return;
+        return false;
     const Dialect *dialect = writer->dialect;
     const char *name = arena_printf(arena_of(writer), dialect->temporary, ++writer->temporaries);
     put_format(writer->out, "%s%s%s = %s;\n", dialect->indent, dialect->declare, name,
                buffer_text(text));
     text->length = 0;
     put_text(text, name);
+    return true;
 }
 
 typedef enum { SIDE_BOTH, SIDE_LEFT, SIDE_RIGHT } Side;
@@ -212,10 +213,8 @@ static void put_operand(Buffer *text, const char *operand)
 
 static void shorten_logic(StepWriter *writer, Buffer *text)
 {
-    if (text->length <= LONGEST_EXPRESSION)
-        return;
-    shorten(writer, text);
-    put_text(text, writer->dialect->truth);
+    if (shorten(writer, text))
+        put_text(text, writer->dialect->truth);
 }
 
 static void put_connective(StepWriter *writer, Buffer *text, const Expr *expr)
