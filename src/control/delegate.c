@@ -39,7 +39,7 @@ typedef struct {
 static void add_tangent(Dialogue *dialogue, Parabola parabola, double at)
 {
     double slope = 2 * parabola.weight * (at - parabola.centre);
-    if (fabs(slope) < 1e-7)
+    if (fabs(slope) < FAINT)
         return;
     LpTerm terms[] = {{parabola.above, 1}, {parabola.column, -slope}};
     lp_add_row(&dialogue->lp, terms, COUNT_OF(terms), -slope * (at + parabola.centre) / 2,

@@ -27,8 +27,7 @@ typedef struct {
 
 static Value half_of(Value whole, bool second)
 {
-    Literal half = second ? whole.certainly : whole.possibly;
-    return value_truth(half, half);
+    return value_bool(second ? whole.certainly : whole.possibly);
 }
 
 /* A digit is its threshold's own literal. The later digits then compare the same forms as those
