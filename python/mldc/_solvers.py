@@ -66,7 +66,6 @@ class Highs:
             "mip_rel_gap": program.gap,
             "mip_abs_gap": program.gap,
             "mip_feasibility_tolerance": FEASIBILITY,
-            "small_matrix_value": 1e-12,
             "time_limit": program.seconds,
             "mip_max_nodes": program.nodes or highspy.kHighsIInf,
             "threads": program.threads,

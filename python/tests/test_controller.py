@@ -201,7 +201,6 @@ def test_another_solver_needs_no_bounds_and_no_binaries(solver):
         model.mpc(cost="u", solver=solver)
 
 
-@pytest.mark.filterwarnings("ignore:.*lost too much precision")
 def test_a_coefficient_that_a_solver_drops_gives_no_false_optimum(solver):
     """The pump removes the error of 1 for 0.1, but only through the faint term."""
     model = mldc.compile_text(
@@ -210,6 +209,32 @@ def test_a_coefficient_that_a_solver_drops_gives_no_false_optimum(solver):
     )
     plan = model.mpc(1, horizon=1, state_weight=1, input_weight=[0, 0.1], solver=solver)
     assert plan.cost == close(0.1)
+    assert plan.status == "optimal"
+
+
+def test_a_faint_term_needs_no_bounds(solver):
+    """The heater removes the error of 1 for 0.1. Through w it would cost 1e9."""
+    model = mldc.compile_text(
+        """SYSTEM s { INTERFACE { STATE { REAL x; } INPUT { REAL w; BOOL heat; } }
+        IMPLEMENTATION { CONTINUOUS { x = x + 1e-9*w + heat; } } }"""
+    )
+    plan = model.mpc(-1, horizon=1, state_weight=1, input_weight=[1, 0.1], solver=solver)
+    assert (plan.status, plan.cost) == ("optimal", close(0.1))
+
+
+def test_faint_couplings_of_exact_sampling_give_no_false_optimum(root):
+    """Given the couplings of distant rooms, HiGHS 1.16 calls 202.72 optimal."""
+    plan = mldc.compile(root / "bench/field/building.hys").mpc(
+        [18.2, 18.9, 17.9, 18.7, 17.1, 17.8, 18.1, 18.2, 17.5, 17.8],
+        horizon=8,
+        ref=[21] * 10,
+        state_weight=1,
+        input_weight=[0] + [0.1] * 10,
+        disturbance=root / "bench/field/building.csv",
+        solver="highs",
+        threads=2,
+    )
+    assert (plan.status, plan.cost) == ("optimal", pytest.approx(202.4631, abs=1e-3))
 
 
 def test_scip_lasts_through_many_plans_with_squares():

@@ -12,7 +12,7 @@ enum { MOST_ROUNDS = 200, FIRST_TANGENTS = 8, NODES_OF_DOUBT = 100 };
 
 /* Of 1 + |cost|: a bound further than this above a point is wrong. */
 #define BOUND_NOISE 1e-5
-/* Solvers may take a smaller coefficient for 0, however large its column is. */
+/* Solvers take a smaller coefficient for 0, however large its column is, or presolve it wrongly. */
 #define FAINT 1e-7
 
 /* The column `above` is at least weight * (column - centre)^2. */
@@ -66,6 +66,29 @@ static void replace_squares(Dialogue *dialogue)
             for (int k = 0; k < FIRST_TANGENTS; k++)
                 add_tangent(dialogue, parabola, parabola.centre + ldexp(reach, -k));
         }
+    }
+}
+
+/* Each faint term leaves its row, which is widened by all that the term could add. No point is
+ * lost, so the solver's bound still holds. */
+static void relax_faint_terms(Lp *lp)
+{
+    for (int i = 0; i < lp->rows.count; i++) {
+        LpRow *row = &lp->rows.items[i];
+        LpTerms kept = {0};
+        for (int k = 0; k < row->count; k++) {
+            LpTerm term = row->terms[k];
+            if (fabs(term.value) >= FAINT) {
+                PUSH(lp->arena, kept, term);
+                continue;
+            }
+            const LpColumn *column = &lp->columns.items[term.column];
+            Interval span = interval_scale((Interval){column->min, column->max}, term.value);
+            row->min -= span.max;
+            row->max -= span.min;
+        }
+        row->terms = kept.items;
+        row->count = kept.count;
     }
 }
 
@@ -212,33 +235,19 @@ static Stop limit_met(Dialogue *dialogue, double since)
     return counted && dialogue->best.nodes >= dialogue->options.nodes ? STOP_NODES : STOP_NONE;
 }
 
-static bool has_faint_terms(const Lp *lp)
-{
-    for (int i = 0; i < lp->rows.count; i++)
-        for (int k = 0; k < lp->rows.items[i].count; k++)
-            if (fabs(lp->rows.items[i].terms[k].value) < FAINT)
-                return true;
-    return false;
-}
-
-static bool excludes(double bound, double cost)
-{
-    return bound > cost + BOUND_NOISE * (1 + fabs(cost));
-}
-
-/* A short search may show that the solver's verdict is wrong, or that the cost is unbounded. */
+/* Where the solver has no point at all, a short search may show that it is wrong, or that the cost
+ * falls without end. */
 static LpStatus doubt(Dialogue *dialogue, LpStatus verdict)
 {
     SearchOptions options = dialogue->options;
     options.nodes = NODES_OF_DOUBT;
     options.threads = 1;
     Solution own = search(dialogue->arena, dialogue->system, options);
-    bool refutes = own.point && (!dialogue->best.point || excludes(dialogue->best.bound, own.cost));
     offer(dialogue, own);
     if (own.status == LP_UNBOUNDED)
         return own.status;
-    dialogue->best.bound = refutes ? -INFINITY : fmin(dialogue->best.bound, dialogue->best.cost);
-    return refutes ? LP_FAILED : verdict;
+    dialogue->best.bound = own.point ? -INFINITY : dialogue->best.bound;
+    return own.point ? LP_FAILED : verdict;
 }
 
 static LpStatus converse(Dialogue *dialogue)
@@ -255,14 +264,14 @@ static LpStatus converse(Dialogue *dialogue)
         arena_free(scratch);
         if (settled == LP_UNBOUNDED)
             return settled;
-        if (best->cost < before && excludes(dialogue->left, best->cost)) {
+        double size = 1 + fabs(best->cost);
+        if (best->cost < before && dialogue->left > best->cost + BOUND_NOISE * size) {
             best->bound = -INFINITY;
             return LP_FAILED;
         }
         best->bound = fmin(dialogue->left, dialogue->cut_off);
-        double size = 1 + fabs(best->cost);
         if (best->point && best->cost - best->bound <= dialogue->options.gap * size)
-            return has_faint_terms(&dialogue->lp) ? doubt(dialogue, LP_OPTIMAL) : LP_OPTIMAL;
+            return LP_OPTIMAL;
         if (said == MLDC_REFUTED)
             return best->point ? LP_FAILED : doubt(dialogue, LP_INFEASIBLE);
         best->stop = limit_met(dialogue, since);
@@ -294,6 +303,7 @@ Solution delegate_search(Arena *arena, const Delegate *delegate, const System *s
     dialogue.best.stop = STOP_NONE;
     dialogue.images = program->images;
     dialogue.lp = lp_copy(arena, &program->lp);
+    relax_faint_terms(&dialogue.lp);
     if (!delegate->takes_squares)
         replace_squares(&dialogue);
     LpStatus status = program->possible ? converse(&dialogue) : doubt(&dialogue, LP_INFEASIBLE);
